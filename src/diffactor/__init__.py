@@ -1,0 +1,1 @@
+"""Factor linear differential operators, with proofs."""

@@ -1,0 +1,1 @@
+"""Number fields, polynomials over them, and differential operators."""

@@ -1,0 +1,1 @@
+"""Rigorous analytic continuation and monodromy."""

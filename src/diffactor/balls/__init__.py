@@ -1,0 +1,1 @@
+"""Optimistic linear algebra on balls, and recognition of algebraic numbers."""

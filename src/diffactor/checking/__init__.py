@@ -1,0 +1,1 @@
+"""Replay of saved results, apart from the search that found them."""

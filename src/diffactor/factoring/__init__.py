@@ -1,0 +1,1 @@
+"""The driver, its stages, and the results and proofs that they give."""

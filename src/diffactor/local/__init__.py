@@ -1,0 +1,1 @@
+"""Singular points, exponents, series solutions and degree bounds."""

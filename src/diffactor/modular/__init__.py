@@ -1,0 +1,1 @@
+"""Work modulo primes: p-curvature, Hermite–Padé approximation and lifting."""
