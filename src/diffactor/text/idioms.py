@@ -1,0 +1,135 @@
+"""Reduce each system's way to write a derivative, a root or a statement to one form.
+
+Afterwards every bracket is round, a derivative is `diff(y, x, n)`, a run of primes or a power of `Dx`,
+and the polynomial of an algebraic number is in the variable `#`.
+"""
+
+from __future__ import annotations
+
+import re
+
+from diffactor.text.tokens import Tokens
+
+NAME = r"[A-Za-z]\w*"
+ROOT_FUNCTIONS = ("RootOf", "CRootOf", "Root")
+KEYWORDS = frozenset({"I", "sqrt", "diff", "Rational", "Eq", "index", "where", *ROOT_FUNCTIONS})
+
+_SYNONYMS = {
+    "Diff": "diff",
+    "Derivative": "diff",
+    "derivative": "diff",
+    "Sqrt": "sqrt",
+    "rootof": "CRootOf",
+    "ComplexRootOf": "CRootOf",
+    "Theta": "theta",
+    "∂": "D",
+    "[": "(",
+    "]": ")",
+    "{": "(",
+    "}": ")",
+}
+
+_D = r"(?:d|∂(?: _)?)"
+_ABOVE = rf"(?:d|∂)(?: \^ (?P<n>\d+))?(?:(?: _)? ?(?P<y>{NAME})(?P<at> \( {NAME} \))?)?"
+_BELOW = rf"(?P<round>\( )?{_D} ?(?P<x>{NAME})(?(round) \))(?: \^ (?P<m>\d+))?"
+
+
+def _leibniz(match: re.Match[str]) -> str:
+    order = match["n"] or "1"
+    if order != (match["m"] or "1"):
+        return match[0]
+    if match["y"]:
+        return f"diff ( {match['y']}{match['at'] or ''} , {match['x']} , {order} )"
+    return f"D_{match['x']} ^ {order}"
+
+
+def _maple_derivative(match: re.Match[str]) -> str:
+    order = match["n"] or match["m"] or "1"
+    return match[0] if match["y"] == match["x"] else f"diff ( {match['y']} , {match['x']} , {order} )"
+
+
+def _reduce_latex(tokens: Tokens) -> None:
+    # A brace around one token or one bracket only groups: x^{2}, y^{(4)}, f{(x)}, {{\rm d}}.
+    for _ in range(2):
+        tokens.rewrite(r"\{ ([\w.∂]+|'(?: ')*|\( \w+ \)) \}", r"\1")
+    tokens.rewrite(r"\^ '", "'")
+
+
+def _reduce_derivatives(tokens: Tokens, present: set[str]) -> None:
+    if r"\dot" in present:
+        tokens.rewrite(
+            rf"((?:\\dot )+)({NAME})( \( {NAME} \))?",
+            lambda match: f"diff ( {match[2]} , {(match[3] or '( t )').split()[1]} , {match[1].count(' ')} )",
+        )
+    if any(word[0] in "d∂" for word in present):
+        tokens.rewrite(r"d(\d)([a-z]) / d([a-z])\1", r"diff ( \2 , \3 , \1 )")  # superscripts lost
+        tokens.rewrite(rf"{_ABOVE} / {_BELOW}", _leibniz)
+        tokens.rewrite(
+            rf"\\frac (?P<a>\{{ )?{_ABOVE}(?(a) \}}) (?P<b>\{{ )?{_BELOW}(?(b) \}})",
+            _leibniz,
+        )
+    if "Derivative" in present:
+        tokens.rewrite(rf"Derivative \[ (\d+) \] \[ ({NAME}) \] \[ ({NAME}) \]", r"diff ( \2 , \3 , \1 )")
+    if "D" in present:
+        tokens.rewrite(
+            r"(?P<outer>\( )?(?:D|\( D @@ (?P<n>\d+) \)|@@ \( D , (?P<m>\d+) \))"
+            rf" \( (?P<y>{NAME}) \)(?(outer) \)) \( (?P<x>{NAME}) \)",
+            _maple_derivative,
+        )
+        if "," in present:
+            tokens.rewrite(r"D \[", "diff [")
+
+
+def defined_names(words: list[str]) -> set[str]:
+    """The names that a closing `where a = ..., b = ...` gives to numbers."""
+    clause = " ".join(words[words.index("where") :]) if "where" in words else ""
+    return set(re.findall(rf"(?:where|,) ({NAME}) =", clause))
+
+
+def _bind_root_variables(tokens: Tokens) -> None:
+    """Call the variable of each root's polynomial `#`, so that it is not taken for another symbol."""
+    words = tokens.words
+    defined = defined_names(words)
+    depth = 0
+    scopes: list[tuple[int, list[int]]] = []  # the depth of each open root, and where its names are
+    for index, word in enumerate(words):
+        if word == "(":
+            depth += 1
+            if index and words[index - 1] in ROOT_FUNCTIONS:
+                scopes.append((depth, []))
+        elif word == ")":
+            if scopes and scopes[-1][0] == depth:
+                places = scopes.pop()[1]
+                names = [words[place] for place in places]
+                bound = next((name for name in names if name not in defined), names[-1] if names else "")
+                for place in places:
+                    if words[place] == bound:
+                        words[place] = "#"
+            depth -= 1
+        elif scopes and word not in KEYWORDS and word != "i" and re.fullmatch(r"#|[A-Za-z_]\w*", word):
+            scopes[-1][1].append(index)
+
+
+def reduce_idioms(tokens: Tokens) -> None:
+    """Rewrite the tokens in place. Each rule runs only if its sign occurs, so plain text costs nothing."""
+    present = set(tokens.words)
+    if "$" in present:  # Maple's x$2 in a derivative; otherwise it delimits LaTeX
+        tokens.rewrite(rf", (?:\[ )?({NAME}) \$ (\d+)(?: \])?", r", \1 , \2")
+        tokens.rewrite(r"\$", "")
+    while tokens.words and tokens.words[-1] in (";", ":", ".", ","):
+        tokens.replace(len(tokens.words) - 1, len(tokens.words), [])
+    if "{" in present or "'" in present:
+        _reduce_latex(tokens)
+    _reduce_derivatives(tokens, present)
+    if "_" in present:
+        tokens.rewrite(r"(∂|D|theta) \^ (\d+) _ (\w+)", r"\1 _ \3 ^ \2")
+        tokens.rewrite(r"∂ _", "D _")
+        tokens.rewrite(rf"{NAME}(?: _ \w+)+|_ {NAME}", lambda match: match[0].replace(" ", ""))
+    if "Root" in present:
+        tokens.rewrite(r"Root \[ \{ ([^{}]+) \} \]", r"RootOf ( \1 )")
+    if "sqrt" in present and "[" in present:
+        tokens.rewrite(r"sqrt \[ (\d+) \]", r"\\root \1")
+    if not present.isdisjoint(_SYNONYMS):
+        tokens.words = [_SYNONYMS.get(word, word) for word in tokens.words]
+    if not set(tokens.words).isdisjoint(ROOT_FUNCTIONS):
+        _bind_root_variables(tokens)

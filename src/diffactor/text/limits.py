@@ -1,0 +1,16 @@
+"""How much input is accepted. docs/notation.md lists the same figures."""
+
+# Characters of one operator, and bytes of a file after decompression. Published operators reach 3 MB.
+MAX_SIZE = 32_000_000
+MAX_NESTING = 200
+MAX_ORDER = 1000
+MAX_DEGREE = 100_000
+MAX_EXPONENT = 1_000_000
+MAX_FIELD_DEGREE = 64
+# Bits of the polynomial that defines an algebraic number: its height times its degree over Q.
+MAX_ROOT_BITS = 100_000
+
+# Bits that expanding products and powers may write: a fixed allowance, and more for a longer text.
+# This bounds the time and memory that a short text such as (x+1)^99999 can ask for.
+EXPANSION_BITS = 4_000_000_000
+EXPANSION_BITS_PER_CHARACTER = 2000

@@ -1,0 +1,59 @@
+"""From text to an operator or a number. docs/notation.md describes what is read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.operators import Operator
+from diffactor.errors import InputError
+from diffactor.text.constants import over_smallest_field
+from diffactor.text.expansion import constant_of, is_constant
+from diffactor.text.grammar import Reader
+from diffactor.text.idioms import reduce_idioms
+from diffactor.text.limits import MAX_NESTING
+from diffactor.text.symbols import find_symbols
+from diffactor.text.tokens import Tokens, shortened
+
+SYNTAXES = ("auto", "sage", "maple")
+
+
+def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar]) -> Operator:
+    """Like `parse`, with names for some numbers, and over whichever field the arithmetic ends in."""
+    if not isinstance(text, str):
+        raise InputError(f"expected text, not {type(text).__name__}")
+    if syntax not in SYNTAXES:
+        raise InputError(f"unknown syntax {syntax!r}: choose from {', '.join(SYNTAXES)}")
+    tokens = Tokens(text)
+    reduce_idioms(tokens)
+    if not tokens.words:
+        raise InputError("the text is empty")
+    reader = Reader(tokens, find_symbols(tokens, constants), syntax, constants, len(text))
+    try:
+        return reader.statement()
+    except InputError as error:
+        raise tokens.error(reader.blamed, str(error)) from None
+    except RecursionError:
+        raise tokens.error(reader.blamed, f"terms nest deeper than the limit of {MAX_NESTING}") from None
+
+
+def parse(text: str, syntax: str = "auto") -> Operator:
+    """Read an operator or a homogeneous linear equation, in the notation of a system or a textbook.
+
+    Products compose. Where the text could also come from Maple, whose symbols commute, and would then mean
+    something else, `syntax` must say which holds: "sage" or "maple". Bad text raises `InputError`.
+
+    >>> parse("x^2 y'' + x y' + (x^2 - 0.25) y = 0") == parse("theta^2 + x^2 - 1/4")
+    True
+    >>> parse("Dx*x", syntax="sage"), parse("Dx*x", syntax="maple")
+    (x*Dx + 1, x*Dx)
+    """
+    return over_smallest_field(read_operator(text, syntax, {}))
+
+
+def parse_number(text: str) -> Scalar:
+    """Read an exact algebraic number such as `0.25`, `1/2 + I` or `RootOf(x^3 - 2, 1.26)`."""
+    value = parse(text, "sage")
+    if not is_constant(value):
+        raise InputError(f"{shortened(text)} is not a number")
+    return constant_of(value)

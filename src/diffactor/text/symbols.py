@@ -1,0 +1,110 @@
+"""Work out which name is the variable, which the derivation and which the unknown function."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from diffactor.text.idioms import KEYWORDS, NAME, defined_names
+from diffactor.text.tokens import Tokens
+
+# Where nothing names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
+_USUAL_VARIABLES = ("x", "t", "z", "s", "u", "X", "T", "Z")
+_USUAL_UNKNOWNS = ("y", "f", "u", "w", "Y", "F", "psi", "phi", "omega", "varpi")
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """The roles of the names in a text. Any other name is an error where it stands."""
+
+    variable: str
+    unknown: str | None
+    derivations: frozenset[str]  # names for d/dx
+    thetas: frozenset[str]  # names for x*d/dx
+
+
+def _is_derivation(name: str) -> bool:
+    return re.fullmatch(r"[a-z]?(D\w*|theta(_\w+)?)|T[a-z]", name) is not None
+
+
+def _drop_label(tokens: Tokens) -> None:
+    """Remove the left side of an assignment: `L := ...`, `L = ...`, `L(y) = ...`, `ode = ... == 0`."""
+    words = tokens.words
+    start = re.match(rf"({NAME})( \( \w+ \))? (:?=) ", " ".join(words[:6]))
+    if start is None:
+        return
+    label, length = start[1], start[0].count(" ")
+    rest = set(words[length:])
+    is_operator = label not in _USUAL_VARIABLES + _USUAL_UNKNOWNS and any(map(_is_derivation, rest))
+    is_named = is_operator or "=" in rest or re.match(r"L|ode|d?eq", label)
+    if start[3] == ":=" or (is_named and label not in rest and not _is_derivation(label)):
+        tokens.replace(0, length, [])
+
+
+def _find_unknown(joined: str, names: list[str]) -> str | None:
+    if found := re.search(rf"\bdiff \( ({NAME})(?: \( {NAME} \))? ,|\b({NAME}) \( {NAME} \) \.diff", joined):
+        return found[1] or found[2]
+    is_equation = "=" in joined.partition(" where ")[0].replace("index =", "")
+    has_derivation = any(map(_is_derivation, names))
+    marked: list[str] = re.findall(rf"\b({NAME}) '", joined)
+    if not marked and not has_derivation:
+        raised = re.findall(rf"\b({NAME}) \^ \( \d+ \)", joined)
+        marked = [name for name in raised if name not in _USUAL_VARIABLES] or (raised if is_equation else [])
+    if marked := [name for name in marked if name in names]:
+        name = min(marked, key=len)
+        return name[1] if len(name) == 2 and name[0] in _USUAL_VARIABLES and name[1].isalpha() else name
+    for name in _USUAL_UNKNOWNS:
+        if re.search(rf"\b{name} \( {NAME} \)", joined):
+            return name
+    if is_equation or "'" in joined or "diff" in joined:
+        for name in _USUAL_UNKNOWNS:
+            is_variable = not {"D" + name, "D_" + name}.isdisjoint(names) and "D" not in names
+            if not is_variable and any(re.fullmatch(f"[xtz]?D?{name}", other) for other in names):
+                return name
+    return None
+
+
+def _find_variable(joined: str, names: list[str], unknown: str | None) -> str:
+    for name in names:
+        found = re.fullmatch(r"[a-z]?D_?([A-Za-z]\w*)|theta_(\w+)|T([a-z])", name)
+        # Maple users write DF for the derivation, whatever the variable.
+        if found and (name != "DF" or "F" in names):
+            variable = found[1] or found[2] or found[3]
+            if variable != unknown and variable not in KEYWORDS:
+                return variable
+    arguments = rf"\b[xtz]?{unknown}(?: ')*(?: \^ \( \d+ \))? \( ({NAME}) \)", rf", (?:\( )?({NAME}) [,)]"
+    for pattern in arguments if unknown else ():
+        if (found := re.search(pattern, joined)) and found[1] != unknown and found[1] in names:
+            return found[1]
+    for variable in _USUAL_VARIABLES:
+        if variable != unknown and any(re.fullmatch(f"i?{variable}D?({unknown})?", name) for name in names):
+            return variable
+    return "t" if unknown == "x" else "x"
+
+
+def find_symbols(tokens: Tokens, constants: Collection[str]) -> Symbols:
+    """Give each name its role, and separate names that were written together, as in xy' or xDx."""
+    _drop_label(tokens)
+    words = dict.fromkeys(tokens.words)
+    reserved = {*KEYWORDS, *constants, *defined_names(tokens.words)}
+    names = [word for word in words if word not in reserved and re.fullmatch(NAME, word)]
+    # Most long texts are in one variable and its derivation, and need no search for an unknown.
+    is_plain = len(names) == 2 and max(names, key=len) == "D" + min(names, key=len)
+    joined = "" if is_plain else " ".join(tokens.words)
+    unknown = _find_unknown(joined, names)
+    variable = _find_variable(joined, names, unknown)
+    derivations = {"D", "DF", f"D{variable}", f"D_{variable}"} - {variable, unknown}
+    thetas = {"theta", f"theta_{variable}", f"T{variable}"} - {variable, unknown}
+
+    roles = {variable, unknown, *derivations, *thetas}
+    pieces = rf"(i)?({variable})?(D_?{variable}|D|theta)?({unknown or ''})?"
+    if glued := [name for name in names if name not in roles and re.fullmatch(pieces, name)]:
+        tokens.rewrite(
+            f"(?=(?:{'|'.join(glued)})(?![^ ])){pieces}", lambda match: " ".join(filter(None, match.groups()))
+        )
+        words = dict.fromkeys(tokens.words)
+    if "D" in words and variable != "D" and f"D_{variable}" in words:
+        message = f"the derivation is written with and without {variable}: use one spelling, and * for products"
+        raise tokens.error(tokens.words.index("D"), message)
+    return Symbols(variable, unknown, frozenset(derivations & words.keys()), frozenset(thetas & words.keys()))

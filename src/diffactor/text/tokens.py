@@ -1,0 +1,173 @@
+"""Cut text into tokens, with one spelling for each sign that Unicode, LaTeX or a system has many for."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Callable
+
+from diffactor.errors import InputError
+from diffactor.text.limits import MAX_NESTING, MAX_SIZE
+
+_CONTINUATION = re.compile(r"(?<=[0-9])\\\r?\n[ \t]*(?=[0-9])|(?<!\\)\\\r?\n")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"
+_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789+-()")
+
+_TOKEN = r"""
+    (?P<skip> \(\*.*?(?:\*\)|\Z) | %(comment)s[^\r\n]* | (?<!\S)%%(?![0-9i])[^\r\n]*
+        | (?m:^)[ \t]*(?:>+|sage:|(?:In|Out)\[[0-9]+\](?://\w+)?:?=)
+        | \\(?:begin|end)\{\w+\*?\} | \\label\{[^{}]*\} | \\(?:left|right)\. | \\\[(?![A-Z][a-z]\w+\])
+        | \\[\s,;:!\\()\]] | [&~`\u200b\u2061\u2062\ufeff] )
+  | (?P<plain> [-+/^()] | \*(?!\*) | [A-Za-z][A-Za-z0-9]*
+        | (?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)? )
+  | (?P<font> \\(?:math(?:rm|it|bf|sf)|text(?:rm|it)?|operatorname)\s*\{\s*[A-Za-z]+\s*\} )
+  | (?P<fraction> \\[dt]?frac\s*[0-9][0-9] )
+  | (?P<superscript> [%(superscripts)s]+ )
+  | (?P<partial> ∂[a-z](?![A-Za-z]) )
+  | (?P<other> \*\* | :=|==|@@|\.\.|\.diff\b|%%i\b|\#1?|\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\[{}]|\S )
+"""
+# `#` opens a comment, but it is also the variable in Mathematica's Root[...].
+_TOKENS, _TOKENS_WITH_SLOTS = (
+    _TOKEN % {"comment": comment, "superscripts": _SUPERSCRIPTS}
+    for comment in (r"\#", r"(?m:^)[ \t]*\#(?![1^])")
+)
+
+_SPELLINGS = {
+    "": r"\left \right \big \Big \bigg \Bigg \bigl \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr \quad"
+    r" \qquad \displaystyle \textstyle \rm \it \mathrm \mathit \nonumber \notag",
+    "^": "** ˆ",
+    "*": r"· ⋅ × ∗ ∙ • \cdot \times \ast",
+    "-": "− – — ‐ ‑ ‒",
+    "/": r"÷ ∕ ⁄",
+    "(": r"\{",
+    ")": r"\}",
+    "=": r"== ⩵ \[Equal]",
+    ":=": r"≔ \coloneqq",
+    "'": r"′ ’ ´ \prime",
+    "' '": "″ ”",
+    "' ' '": "‴",
+    "' ' ' '": "⁗",
+    "#": "#1",
+    "_ x": "ₓ",
+    "_ t": "ₜ",
+    "∂": r"\partial \[PartialD]",
+    "I": r"ⅈ %i \imath \[ImaginaryI]",
+    "theta": r"\vartheta \Theta \[CapitalTheta] Θ",
+    "sqrt": "√",
+    r"\root 3": "∛",
+    r"\frac": r"\dfrac \tfrac \cfrac",
+    r"\dot": r"\dot",
+    r"\dot \dot": r"\ddot",
+    r"\dot \dot \dot": r"\dddot",
+}
+_CANONICAL = {
+    spelling: tokens.split() for tokens, others in _SPELLINGS.items() for spelling in others.split()
+}
+_CANONICAL[r"\frac"] = [r"\frac"]
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+def _plain_letter(match: re.Match[str]) -> str:
+    """The ordinary form of an italic, bold or wide character, as PDF files hold them."""
+    character = match[0]
+    plain = unicodedata.normalize("NFKC", character)
+    raised_or_lowered = unicodedata.decomposition(character).startswith(("<super>", "<sub>"))
+    return character if len(plain) != 1 or raised_or_lowered or character in _CANONICAL else plain
+
+
+def _canonical(kind: str | None, text: str) -> list[str]:
+    if kind == "font":
+        return [text[text.index("{") + 1 : -1].strip()]
+    if kind == "fraction":
+        return [r"\frac", text[-2], text[-1]]
+    if kind == "superscript":
+        return ["^", *re.findall(r"[0-9]+|.", text.translate(_FROM_SUPERSCRIPT))]
+    if kind == "partial":
+        return ["∂", "_", text[1]]
+    if text in _CANONICAL:
+        return _CANONICAL[text]
+    if text.startswith("\\[") and len(text) > 2:
+        return [text[2:-1].lower()]
+    if text.startswith("\\") and len(text) > 1:
+        return [text[1:]]
+    if len(text) == 1 and (name := unicodedata.name(text, "")).startswith("GREEK SMALL LETTER"):
+        return [name.split()[3].lower().replace("lamda", "lambda")]
+    return [text]
+
+
+def shortened(token: str) -> str:
+    """A token as an error message quotes it."""
+    return repr(token if len(token) <= 24 else token[:21] + "...")
+
+
+class Tokens:
+    """The tokens of a text, each with its place in it. Brackets are known to match."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > MAX_SIZE:
+            raise InputError(f"the text is longer than the limit of {MAX_SIZE:,} characters")
+        self._original = text
+        # Where wrapped lines were joined, and how many characters had been cut by then.
+        self._joints, self._cut = [0], [0]
+        for match in _CONTINUATION.finditer(text):
+            self._joints.append(match.start() - self._cut[-1])
+            self._cut.append(self._cut[-1] + len(match[0]))
+        self._text = re.sub(r"[^\x00-\x7f]", _plain_letter, _CONTINUATION.sub("", text))
+        self.words: list[str] = []
+        self._offsets: list[int] = []
+        pattern = _TOKENS_WITH_SLOTS if "Root[" in text else _TOKENS
+        for match in re.finditer(pattern, self._text, re.VERBOSE | re.DOTALL):
+            if match.lastgroup == "plain":
+                self.words.append(match[0])
+                self._offsets.append(match.start())
+            elif match.lastgroup != "skip":
+                words = _canonical(match.lastgroup, match[0])
+                self.words += words
+                self._offsets += [match.start()] * len(words)
+        self._match_brackets()
+
+    def _match_brackets(self) -> None:
+        opened: list[int] = []
+        for index, word in enumerate(self.words):
+            if word in _CLOSING:
+                opened.append(index)
+                if len(opened) > MAX_NESTING:
+                    raise self.error(index, f"brackets nest deeper than the limit of {MAX_NESTING}")
+            elif word in (")", "]", "}"):
+                if not opened:
+                    raise self.error(index, f"'{word}' closes no bracket")
+                if _CLOSING[opening := self.words[opened.pop()]] != word:
+                    raise self.error(index, f"'{opening}' is closed by '{word}'")
+        if opened:
+            raise self.error(opened[-1], f"'{self.words[opened[-1]]}' is never closed")
+
+    def error(self, index: int, message: str) -> InputError:
+        """An error that points to the token at this index, or to the end of the text."""
+        offset = self._offsets[index] if index < len(self._offsets) else len(self._text.rstrip())
+        offset += self._cut[bisect_right(self._joints, offset) - 1]
+        line = self._original.count("\n", 0, offset) + 1
+        column = offset - self._original.rfind("\n", 0, offset)
+        return InputError(f"line {line}, column {column}: {message}")
+
+    def character_before(self, index: int) -> str:
+        offset = self._offsets[index]
+        return self._text[offset - 1 : offset]
+
+    def replace(self, start: int, stop: int, words: list[str]) -> None:
+        self._offsets[start:stop] = self._offsets[start : start + 1] * len(words)
+        self.words[start:stop] = words
+
+    def rewrite(self, pattern: str, replacement: str | Callable[[re.Match[str]], str]) -> None:
+        """Substitute for runs of whole tokens. Both arguments separate tokens by one space."""
+        joined = " ".join(self.words)
+        words: list[str] = []
+        offsets: list[int] = []
+        done = position = 0
+        for match in re.finditer(rf"(?<![^ ])(?:{pattern})(?![^ ])", joined):
+            start = done + joined.count(" ", position, match.start())
+            new = (match.expand(replacement) if isinstance(replacement, str) else replacement(match)).split()
+            words += self.words[done:start] + new
+            offsets += self._offsets[done:start] + [self._offsets[start]] * len(new)
+            done, position = start + match[0].count(" ") + 1, match.end() + 1
+        self.words, self._offsets = words + self.words[done:], offsets + self._offsets[done:]
