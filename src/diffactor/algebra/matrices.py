@@ -1,0 +1,67 @@
+"""Exact linear algebra over a field of constants. A matrix is a list of rows."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+from flint import fmpq_mat
+
+from diffactor.algebra.fields import QQ, Field
+from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.polynomials import Poly
+
+Matrix: TypeAlias = list[list[Scalar]]
+
+
+def echelon(field: Field, rows: Matrix) -> Matrix:
+    """The nonzero rows of the reduced row echelon form."""
+    if field is QQ and rows:
+        reduced, rank = fmpq_mat(rows).rref()
+        return list(reduced.tolist()[:rank])
+    basis: dict[int, list[Scalar]] = {}
+    for row in rows:
+        for column, known in basis.items():
+            row = _subtract(row, row[column], known)
+        pivot = next((k for k, entry in enumerate(row) if entry), None)
+        if pivot is not None:
+            inverse = 1 / field(row[pivot])
+            row = [inverse * entry for entry in row]
+            basis = {column: _subtract(known, known[pivot], row) for column, known in basis.items()}
+            basis[pivot] = row
+    return [basis[column] for column in sorted(basis)]
+
+
+def _subtract(row: list[Scalar], multiple: Scalar, other: list[Scalar]) -> list[Scalar]:
+    return [u - multiple * v for u, v in zip(row, other, strict=True)] if multiple else row
+
+
+def kernel(field: Field, rows: Matrix, width: int) -> Matrix:
+    """A basis of the vectors of that width which every row annihilates."""
+    pivots = {next(k for k, entry in enumerate(row) if entry): row for row in echelon(field, rows)}
+    return [
+        [-pivots[k][free] if k in pivots else field(int(k == free)) for k in range(width)]
+        for free in range(width)
+        if free not in pivots
+    ]
+
+
+def product(left: Matrix, right: Matrix) -> Matrix:
+    columns = list(zip(*right, strict=True))
+    return [[sum(u * v for u, v in zip(row, column, strict=True)) for column in columns] for row in left]
+
+
+def minus_scalar(matrix: Matrix, scalar: Scalar) -> Matrix:
+    return [
+        [entry - scalar if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(matrix)
+    ]
+
+
+def charpoly(field: Field, matrix: Matrix) -> Poly:
+    if field is QQ:
+        return fmpq_mat(matrix).charpoly()
+    # The recurrence of Faddeev and LeVerrier, which divides by integers only.
+    coefficients, power = [field(1)], matrix
+    for k in range(1, len(matrix) + 1):
+        coefficients.append(-field(sum(row[i] for i, row in enumerate(power))) / k)
+        power = product(matrix, minus_scalar(power, -coefficients[-1]))
+    return field.poly(coefficients[::-1])

@@ -1,0 +1,297 @@
+"""Linear differential operators with rational function coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from diffactor.algebra import render, skew
+from diffactor.algebra.fields import QQ, Field, field_of
+from diffactor.algebra.numbers import RATIONAL_TYPES, Algebraic, Scalar
+from diffactor.algebra.polynomials import Poly, gcd_of
+from diffactor.errors import InputError
+
+
+class Operator:
+    """An immutable operator (1/denominator) * sum of numerators[k] * D^k, in lowest terms.
+
+    Operators come from `parse` or from `generators`. They add, multiply (compose) and take powers, mix with
+    integers and fractions, and compare and hash by value. A rational function is an operator of order 0.
+    """
+
+    __slots__ = ("denominator", "field", "numerators", "variable")
+
+    numerators: tuple[Poly, ...]
+    denominator: Poly
+    field: Field
+    variable: str
+
+    def __init__(
+        self, numerators: Sequence[Poly], denominator: Poly = 1, field: Field = QQ, variable: str = "x"
+    ) -> None:
+        polys, common = skew.trimmed(_as_poly(field, c) for c in numerators), _as_poly(field, denominator)
+        if not common:
+            raise InputError("division by zero")
+        if not common.is_one():
+            divisor = gcd_of([common, *polys])
+            if divisor.degree() > 0:
+                polys, common = [c // divisor for c in polys], common // divisor
+            unit = 1 / common.leading_coefficient()
+            polys, common = [c * unit for c in polys], common * unit
+        for name, value in zip(self.__slots__, (common, field, tuple(polys), variable), strict=True):
+            object.__setattr__(self, name, value)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("operators are immutable")
+
+    def like(self, numerators: Sequence[Poly], denominator: Poly = 1) -> Operator:
+        """An operator with this one's field and variable."""
+        return Operator(numerators, denominator, self.field, self.variable)
+
+    @property
+    def order(self) -> int:
+        """The highest power of D; -1 for the zero operator."""
+        return len(self.numerators) - 1
+
+    @property
+    def degree(self) -> int:
+        """The highest degree of a numerator."""
+        return max((int(c.degree()) for c in self.numerators), default=-1)
+
+    def coefficient(self, k: int) -> Operator:
+        """The rational function that multiplies D^k."""
+        return self.like(self.numerators[k : k + 1] if k >= 0 else (), self.denominator)
+
+    def over(self, field: Field) -> Operator:
+        """The same operator over a field that contains its own, or over Q if its coefficients allow."""
+        if field is self.field:
+            return self
+        return Operator(self.numerators, self.denominator, field, self.variable)
+
+    def _is_constant(self) -> bool:
+        return self.order <= 0 and self.degree <= 0 and self.denominator.degree() == 0
+
+    def _align(self, other: object) -> tuple[Operator, Operator]:
+        """Both operands with one field and one variable."""
+        if isinstance(other, Fraction):
+            other = fmpq(other.numerator, other.denominator)
+        if isinstance(other, (Algebraic, *RATIONAL_TYPES)):
+            other = Operator([other], 1, field_of(other), self.variable)
+        if not isinstance(other, Operator):
+            raise TypeError(f"an operator does not combine with {type(other).__name__}: use exact numbers")
+        if other.variable != self.variable:
+            if other._is_constant():
+                return self._align(Operator(other.numerators, 1, other.field, self.variable))
+            if self._is_constant():
+                return Operator(self.numerators, 1, self.field, other.variable)._align(other)
+            raise InputError(f"the operators have different variables, {self.variable} and {other.variable}")
+        field = self.field if self.field is other.field else self.field.join(other.field)
+        return self.over(field), other.over(field)
+
+    def __add__(self, other: Operator | Scalar) -> Operator:
+        a, b = self._align(other)
+        common = a.denominator.gcd(b.denominator)
+        u, v = b.denominator // common, a.denominator // common
+        return a.like(skew.combine(u, a.numerators, v, b.numerators), u * a.denominator)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Operator:
+        return self.like([-c for c in self.numerators], self.denominator)
+
+    def __pos__(self) -> Operator:
+        return self
+
+    def __sub__(self, other: Operator | Scalar) -> Operator:
+        return self + -other
+
+    def __rsub__(self, other: Scalar) -> Operator:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: Operator | Scalar) -> Operator:
+        a, b = self._align(other)
+        if not a or not b:
+            return a.like([])
+        numerators, denominator = skew.multiply(a.numerators, b.numerators, b.denominator)
+        return a.like(numerators, a.denominator * denominator)
+
+    def __rmul__(self, other: Scalar) -> Operator:
+        a, b = self._align(other)
+        return b * a
+
+    def _inverse(self) -> Operator:
+        if self.order != 0:
+            raise InputError("division by zero" if not self else "division by a differential operator")
+        return self.like([self.denominator], self.numerators[0])
+
+    def __truediv__(self, other: Operator | Scalar) -> Operator:
+        """self * (1/other), for a number or a rational function."""
+        a, b = self._align(other)
+        return a * b._inverse()
+
+    def __rtruediv__(self, other: Scalar) -> Operator:
+        return self._inverse().__rmul__(other)
+
+    def __pow__(self, exponent: int) -> Operator:
+        if exponent < 0:
+            return self._inverse() ** -exponent
+        if self.order == 0:
+            return self.like([self.numerators[0] ** exponent], self.denominator**exponent)
+        result = self.like([1])
+        for _ in range(exponent):
+            result = self * result
+        return result
+
+    def __bool__(self) -> bool:
+        return bool(self.numerators)
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            a, b = self._align(other)
+        except TypeError:
+            return NotImplemented
+        except InputError:
+            return False
+        return a.numerators == b.numerators and bool(a.denominator == b.denominator)
+
+    def __hash__(self) -> int:
+        if self._is_constant():
+            value = self.field.mean(self.numerators[0][0] if self else 0)
+            return hash(Fraction(int(value.p), int(value.q)))
+        polys = (*self.numerators, self.denominator)
+        return hash(tuple(tuple(map(self.field.mean, poly.coeffs())) for poly in polys))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        numerators = [c.coeffs() for c in self.numerators]
+        return Operator, (numerators, self.denominator.coeffs(), self.field, self.variable)
+
+    def __str__(self) -> str:
+        return render.operator_text(self)
+
+    __repr__ = __str__
+
+    def monic(self) -> Operator:
+        """The operator divided on the left by its leading coefficient."""
+        return self.like(self.numerators, self.numerators[-1]) if self else self
+
+    def primitive(self) -> Operator:
+        """The left multiple with coprime polynomial coefficients, in coprime integers, leading positive."""
+        if not self:
+            return self
+        polys = skew.without_content(self.numerators)
+        unit = 1 / polys[-1].leading_coefficient()
+        polys = [c * unit for c in polys]
+        # One coefficient is now 1, so clearing denominators leaves no common integer factor.
+        scale = fmpz(1)
+        for poly in polys:
+            for component in self.field.components(poly):
+                scale = component.denom().lcm(scale)
+        return self.like([c * scale for c in polys])
+
+    def adjoint(self) -> Operator:
+        """The image under the anti-automorphism that fixes x and sends D to -D."""
+        if not self:
+            return self
+        result = self.like(skew.adjoint(self.numerators))
+        return result if self.denominator.is_one() else result * self.like([1], self.denominator)
+
+    def right_divmod(self, divisor: Operator) -> tuple[Operator, Operator]:
+        """(Q, R) with self = Q*divisor + R, and R of lower order than the divisor."""
+        a, b = self._align(divisor)
+        if not b:
+            raise InputError("division by zero")
+        scale, digits, rest = skew.pseudo_divide(a.numerators, b.numerators)
+        quotient = a.like(digits, scale * a.denominator)
+        if not b.denominator.is_one():
+            quotient *= a.like([b.denominator])
+        return quotient, a.like(rest, scale * a.denominator)
+
+    def left_divmod(self, divisor: Operator) -> tuple[Operator, Operator]:
+        """(Q, R) with self = divisor*Q + R, and R of lower order than the divisor."""
+        a, b = self._align(divisor)
+        quotient, rest = a.adjoint().right_divmod(b.adjoint())
+        return quotient.adjoint(), rest.adjoint()
+
+    def remainder(self, divisor: Operator) -> Operator:
+        """The R of `right_divmod`."""
+        a, b = self._align(divisor)
+        return a.right_divmod(b.like(b.numerators))[1]
+
+    def gcrd(self, other: Operator) -> Operator:
+        """The primitive greatest common right divisor: its solutions are those that both share."""
+        a, b = self._align(other)
+        while b:
+            a, b = b, a.remainder(b).primitive()
+        return a.primitive()
+
+    def image_annihilator(self, gauge: Operator) -> Operator:
+        """The primitive operator whose solutions are the gauge(y), for the solutions y of this one."""
+        a, b = self._align(gauge)
+
+        def derivatives() -> Iterator[tuple[list[Poly], Poly]]:
+            element = b.remainder(a)
+            while True:
+                padding = [0 * element.denominator] * (a.order - len(element.numerators))
+                yield [*element.numerators, *padding], element.denominator
+                element = (a.like([0, 1]) * element).remainder(a)
+
+        return a.like(skew.first_relation(derivatives())).primitive()
+
+    def lclm(self, other: Operator) -> Operator:
+        """The primitive least common left multiple: its solutions are the sums of solutions of the two."""
+        a, b = self._align(other)
+        if not a or not b:
+            return a.like([])
+        a, b = sorted((a.primitive(), b.primitive()), key=lambda operator: operator.order)
+        return (a.image_annihilator(b) * b).primitive()
+
+    def _at(self, position: Operator, derivation: Operator) -> Operator:
+        """The image under x -> position, a rational function, and D -> derivation."""
+        top, bottom = position.numerators[0], position.denominator
+        degree = max(self.degree, self.denominator.degree())
+
+        def homogenised(poly: Poly) -> Poly:
+            if bottom.is_one():
+                return poly(top)
+            total, power = 0 * top, bottom**0
+            for k in range(degree, -1, -1):
+                total, power = total * top + power * poly[k], power * bottom
+            return total
+
+        total, power = self.like([]), self.like([1])
+        for coefficient in self.numerators:
+            total, power = total + self.like([homogenised(coefficient)]) * power, derivation * power
+        return self.like([1], homogenised(self.denominator)) * total
+
+    def substitute(self, function: Operator) -> Operator:
+        """The change of variable whose solutions are the y(function(x)), for a rational function."""
+        a, f = self._align(function)
+        if f.order != 0 or f._is_constant():
+            raise InputError("a change of variable needs a rational function that is not constant")
+        slope = (a.like([0, 1]) * f).coefficient(0)
+        return a._at(f, slope._inverse() * a.like([0, 1]))
+
+    def twist(self, function: Operator | Scalar) -> Operator:
+        """The operator whose solutions are the y*exp(integral of function), for a rational function."""
+        a, f = self._align(function)
+        if f.order > 0:
+            raise InputError("a twist needs a rational function")
+        return a._at(a.like([[0, 1]]), a.like([0, 1]) - f)
+
+    def shift(self, offset: Scalar) -> Operator:
+        """The operator whose solutions are the y(x + offset)."""
+        a = self.over(self.field.join(field_of(offset)))
+        position = a.field.poly([offset, 1])
+        return a.like([c(position) for c in a.numerators], a.denominator(position))
+
+
+def _as_poly(field: Field, value: Poly | Scalar) -> Poly:
+    return field.poly([field(value)] if isinstance(value, (Algebraic, *RATIONAL_TYPES)) else value)
+
+
+def generators(variable: str = "x", field: Field = QQ) -> tuple[Operator, Operator]:
+    """The operators x and Dx, from which arithmetic builds all others."""
+    return Operator([[0, 1]], 1, field, variable), Operator([0, 1], 1, field, variable)

@@ -1,0 +1,96 @@
+"""The calls into PARI, which is imported only when a number field needs it.
+
+An element of Q[a]/(modulus) crosses this module as an `fmpq_poly` in a, and a polynomial over that
+field as the list of its coefficients, lowest first.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+from functools import cache
+from typing import Any
+
+from flint import fmpq_poly, fmpz_poly
+
+STACK_BYTES = 2**24
+STACK_LIMIT_BYTES = 2**31
+
+
+@cache
+def _pari() -> Any:
+    # The import replaces signal handlers. The interpreter still remembers its own: put them back.
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {number: signal.getsignal(number) for number in numbers}
+    from cypari import pari
+
+    if threading.current_thread() is threading.main_thread():
+        for number, handler in handlers.items():
+            if handler is not None:
+                signal.signal(number, handler)
+    pari.default("debugmem", 0)
+    pari.allocatemem(STACK_BYTES, STACK_LIMIT_BYTES, silent=True)
+    return pari
+
+
+def _export(poly: fmpq_poly, variable: str = "y") -> Any:
+    pari = _pari()
+    return pari([int(c) for c in poly.numer().coeffs()] or [0]).Polrev(variable) / int(poly.denom())
+
+
+def _import(value: Any) -> fmpq_poly:
+    coefficients = value.lift().Vecrev()
+    denominator = coefficients.denominator()
+    return fmpq_poly(fmpz_poly([int(c) for c in coefficients * denominator]), int(denominator))
+
+
+def _integral(modulus: fmpq_poly) -> tuple[fmpq_poly, int]:
+    """The monic integer polynomial of scale*a, and that scale: PARI wants algebraic integers."""
+    scale, degree = int(modulus.denom()), modulus.degree()
+    return fmpq_poly([c * scale ** (degree - k) for k, c in enumerate(modulus.coeffs())]), scale
+
+
+class _Model:
+    """Q[a]/(modulus) as PARI holds it."""
+
+    def __init__(self, modulus: fmpq_poly) -> None:
+        integral, scale = _integral(modulus)
+        self.modulus = _export(integral)
+        self._scale = scale
+
+    def export(self, poly: list[fmpq_poly]) -> Any:
+        old_generator = fmpq_poly([0, 1], self._scale)
+        return _pari()([_export(c(old_generator)).Mod(self.modulus) for c in poly]).Polrev("x")
+
+    def monic(self, poly: Any) -> list[fmpq_poly]:
+        new_generator = fmpq_poly([0, self._scale])
+        return [_import(c)(new_generator) for c in (poly / poly.pollead()).Vecrev()]
+
+
+def factor(modulus: fmpq_poly, poly: list[fmpq_poly]) -> list[tuple[list[fmpq_poly], int]]:
+    """The monic irreducible factors of a nonconstant polynomial, with their multiplicities."""
+    model = _Model(modulus)
+    factors, multiplicities = model.modulus.nffactor(model.export(poly))
+    return [(model.monic(f), int(m)) for f, m in zip(factors, multiplicities, strict=True)]
+
+
+def gcd(modulus: fmpq_poly, first: list[fmpq_poly], second: list[fmpq_poly]) -> list[fmpq_poly]:
+    """The monic gcd of two nonconstant polynomials."""
+    model = _Model(modulus)
+    common = model.export(first).gcd(model.export(second))
+    return model.monic(common) if common.poldegree("x") > 0 else [fmpq_poly([1])]
+
+
+def primitive_element(modulus: fmpq_poly, poly: list[fmpq_poly]) -> tuple[fmpq_poly, fmpq_poly, fmpq_poly]:
+    """For a root b of an irreducible polynomial, Q(a, b) = Q(c): the modulus of c, then a and b in c."""
+    model = _Model(modulus)
+    absolute, generator, shift = model.modulus.rnfequation(model.export(poly), 1)
+    new_modulus, image = _import(absolute), _import(generator)
+    root = fmpq_poly([0, 1]) - int(shift) * image
+    return new_modulus / new_modulus.leading_coefficient(), image / _integral(modulus)[1], root
+
+
+def reduced(modulus: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
+    """A small monic integer modulus for the same field, and the old generator in the new one."""
+    better, old_generator = _export(fmpq_poly(modulus.numer()), "x").polredbest(1)
+    return _import(better), _import(old_generator)

@@ -1,0 +1,91 @@
+"""What the stages of the search share, and what they can conclude."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from diffactor.algebra.operators import Operator
+from diffactor.local.fuchs import FuchsRelation
+from diffactor.local.places import Place, singular_places
+
+# A JSON object with a "kind", and what a replay of that kind needs.
+Proof: TypeAlias = dict[str, Any]
+
+
+@dataclass
+class Statistics:
+    """The figures that Chyzak, Goyer and Mezzarobba report for a run."""
+
+    matrices: int = 0
+    precision: int = 0
+    truncation_order: int = 0
+    monodromy_seconds: float = 0.0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where the search stands."""
+
+    stage: str
+    order: int
+    precision: int = 0
+    matrices: int = 0
+
+
+@dataclass(frozen=True)
+class Split:
+    """A proper right factor. The driver proves it by exact division."""
+
+    right: Operator
+
+
+@dataclass(frozen=True)
+class Irreducible:
+    """A proof of irreducibility over the algebraic numbers."""
+
+    proof: Proof
+
+
+@dataclass(frozen=True)
+class Undecided:
+    """A stage, or the whole search, has nothing left to try."""
+
+    reason: str
+
+
+Outcome: TypeAlias = Split | Irreducible | Undecided
+
+# A stage yields the cost of its next piece of work before it starts on it. The cost is in nominal
+# seconds, predicted from sizes and never read from a clock, so that a run repeats exactly.
+Stage: TypeAlias = Generator[float, None, Outcome]
+
+
+@dataclass
+class Task:
+    """One operator of order at least 2, without denominator or content, and what is known of it."""
+
+    operator: Operator
+    rng: random.Random
+    statistics: Statistics = field(default_factory=Statistics)
+    report: Callable[[Progress], None] = lambda progress: None
+    jobs: int = 1
+    # Monodromy matrices: the monodromy stage keeps them here, and the driver hands them down.
+    monodromy: Any = None
+
+    def __post_init__(self) -> None:
+        # The orders that a proper right factor may still have, and the records that ruled out the rest.
+        self.orders = set(range(1, self.operator.order))
+        self.exclusions: list[Proof] = []
+
+    @cached_property
+    def places(self) -> list[Place]:
+        return singular_places(self.operator)
+
+    @cached_property
+    def fuchs(self) -> FuchsRelation:
+        return FuchsRelation(self.operator, self.places)

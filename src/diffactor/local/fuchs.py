@@ -1,0 +1,187 @@
+"""Fuchs' relation: the orders that a right factor can have, and a bound on its degree.
+
+A right factor of order k takes k of the generalised exponents at each point. Call the *weight* of that
+choice the sum of their constant terms, less the degree of the difference of each pair. The factor's
+Wronskian W then has valuation weight - k(k-1)/2 at a finite point, and weight + k(k-1)/2 at infinity.
+As W'/W is rational, these residues and those at the factor's own apparent singularities sum to zero.
+
+An irrational exponent counts as the mean of its conjugates. That map is additive and fixes Q, so every
+relation between the exponents holds between their means.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import comb, lcm, prod
+from typing import TypeAlias
+
+from flint import fmpq
+
+from diffactor.algebra.operators import Operator
+from diffactor.local.newton import Part
+from diffactor.local.places import Place
+
+# The least weight in each residue class, with weights as integer multiples of a common unit.
+Weights: TypeAlias = dict[int, int]
+# The weights that each number of exponents can have.
+Table: TypeAlias = dict[int, Weights]
+
+# Steps of dynamic programming that are cheap beside the rest of the local analysis.
+DEFAULT_WORK = 20_000
+
+
+class FuchsRelation:
+    """What the exponents say about right factors.
+
+    `work` estimates the steps needed to follow the weights modulo 1. If it exceeds the allowance, only
+    the least weights are followed: that rules out fewer orders and gives larger bounds, but valid ones.
+    """
+
+    def __init__(self, operator: Operator, places: Sequence[Place], allowance: int = DEFAULT_WORK) -> None:
+        self.order, self.places, self.allowance = operator.order, places, allowance
+        parts = [part for place in places for part in place.part.walk()]
+        self._unit = lcm(
+            *(int(group.mean.q) for part in parts for group in part.classes),
+            *(int(branch.slope.q) for part in parts for branch in part.branches),
+        )
+        self.work = self._estimate_work()
+        self._modulus = self._unit if self.work <= allowance else 1
+
+    def _estimate_work(self) -> int:
+        work, reached = 0, 1
+        for place in self.places:
+            groups = [group for part in place.part.walk() for group in part.classes]
+            choices = min(self._unit, prod(group.multiplicity + 1 for group in groups) // 2)
+            work += self.order * choices * (len(groups) + reached * (2 * place.degree.bit_length() - 1))
+            reached = min(self._unit, reached * choices**place.degree)
+        return work
+
+    def _add(self, total: Weights, first: Weights, second: Weights, offset: int = 0) -> Weights:
+        modulus = self._modulus
+        for u in first.values():
+            for v in second.values():
+                weight = u + v + offset
+                if weight <= total.get(weight % modulus, weight):
+                    total[weight % modulus] = weight
+        return total
+
+    def _merge(self, first: Table, second: Table, pair_degree: int = 0) -> Table:
+        table: Table = {}
+        for i, u in first.items():
+            for j, v in second.items():
+                self._add(table.setdefault(i + j, {}), u, v, -pair_degree * i * j)
+        return table
+
+    def _table(self, part: Part) -> Table:
+        table: Table = {0: {0: 0}}
+        for group in part.classes:
+            # Within a class the residue depends on the count alone, and the lowest exponents weigh least.
+            choices, weight = {0: {0: 0}}, 0
+            for count, mean in enumerate(group.means(), 1):
+                weight += int(mean * self._unit)
+                choices[count] = {weight % self._modulus: weight}
+            for _ in range(group.polynomial.degree()):
+                table = self._merge(table, choices)
+        for branch in part.branches:
+            slope, run = int(branch.slope * self._unit), int(branch.slope.q)
+            # Each of the `run` determinations weighs 1/run of the weight in the finer coordinate. Two
+            # exponents from different determinations, or different branches so far, differ by `slope`.
+            choices = {
+                run * count: self._add({}, weights, {0: -slope * comb(run, 2) * count * count})
+                for count, weights in self._table(branch.part).items()
+            }
+            for _ in range(branch.copies):
+                table = self._merge(table, choices, slope)
+        return table
+
+    @cached_property
+    def _tables(self) -> list[Table]:
+        return [self._table(place.part) for place in self.places]
+
+    @cached_property
+    def _apparent_counts(self) -> dict[int, int]:
+        """For each possible order, the largest sum of the valuations of W at the ordinary points."""
+        counts, finite_points = {}, sum(place.degree for place in self.places) - 1
+        for k in range(1, self.order):
+            total = {0: 0}
+            for place, table in zip(self.places, self._tables, strict=True):
+                # Conjugate points choose independently: add their weights by doubling.
+                weights, copies = table.get(k, {}), place.degree
+                while copies:
+                    total = self._add({}, total, weights) if copies & 1 else total
+                    copies >>= 1
+                    weights = self._add({}, weights, weights) if copies else weights
+            if 0 in total:
+                count = (finite_points - 1) * comb(k, 2) + (-total[0]) // self._unit
+                if count >= 0:
+                    counts[k] = count
+        return counts
+
+    @property
+    def orders(self) -> set[int]:
+        """The orders that a proper right factor can have."""
+        return set(self._apparent_counts)
+
+    def degree_bound(self, order: int, theta_at: Place | None = None) -> int:
+        """A bound on the degree of the primitive form of a right factor; -1 if it cannot have that order.
+
+        With `theta_at`, the factor is written in z and z d/dz for the local variable z of that place.
+        """
+        if order not in self._apparent_counts:
+            return -1
+        *finite, infinity = self.places
+        # First bound, van Hoeij's: a pole of the monic factor has order at most order + irregularity at a
+        # singular point, and at most the valuation of W at an ordinary one.
+        first = self._apparent_counts[order]
+        # Second bound: the coefficients are the maximal minors of (y, y', ..., y^(order)) over their common
+        # factor, so the leading one has the degree of W plus the pole orders of that common factor.
+        second = -self._least_weight(-1, order) - comb(order, 2)
+        for index, place in enumerate(finite):
+            irregularity = _irregularity(place.part, order)
+            wronskian_pole = comb(order, 2) - self._least_weight(index, order)
+            pole = wronskian_pole + order + irregularity
+            if place.regular:
+                pole = min(pole, self._singular_pole(index, order))
+            first += place.degree * (order + irregularity)
+            second += place.degree * pole
+            if place is theta_at:
+                # In θ-form the monic factor has a pole of order at most the irregularity.
+                first -= order
+                second += min(0, wronskian_pole + irregularity - pole)
+        # The other coefficients exceed the leading one in degree by at most the irregularity at infinity.
+        return max(-1, min(first, int(second.floor())) + _irregularity(infinity.part, order))
+
+    def _least_weight(self, index: int, order: int) -> fmpq:
+        return fmpq(min(self._tables[index][order].values()), self._unit)
+
+    @cached_property
+    def _singular_exponents(self) -> list[list[fmpq]]:
+        """For each regular finite place of multiplicity m, its exponents without 0, 1, ..., r - m - 1."""
+        lists = []
+        for place in self.places:
+            groups = place.part.classes if place.regular and place.polynomial is not None else []
+            means = sorted(mean for group in groups for mean in group.means() * group.polynomial.degree())
+            for known in range(self.order - place.multiplicity if groups else 0):
+                means.remove(fmpq(known))
+            lists.append(means)
+        return lists
+
+    def _singular_pole(self, index: int, order: int) -> fmpq:
+        """A bound on the pole order of the minors, good where most solutions are analytic.
+
+        Split each solution into a power series and a rest with poles, logarithms or fractional powers.
+        The operator sends a power series to a power series, so the rests of a suitable basis begin at
+        distinct members of `_singular_exponents`. Expand a minor by these columns: a power series adds
+        no pole, and rests with exponents e_0, e_1, ... stand at worst in rows order, order - 1, ...
+        """
+        exponents = self._singular_exponents[index][:order]
+        return sum((max(fmpq(0), order - row - mean) for row, mean in enumerate(exponents)), fmpq(0))
+
+
+def _irregularity(part: Part, order: int) -> int:
+    """The most that the Newton polygon of a factor can rise: the sum of the steepest slopes."""
+    slopes = [
+        b.slope for b in reversed(part.branches) for _ in range(b.copies * int(b.slope.q) * b.part.size)
+    ]
+    return int(sum(slopes[:order], fmpq(0)).floor()) if slopes else 0

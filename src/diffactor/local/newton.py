@@ -1,0 +1,110 @@
+"""Exponential parts and generalised exponents at a point, by Newton polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from flint import fmpq
+
+from diffactor.algebra.fields import Field
+from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.operators import Operator
+from diffactor.algebra.polynomials import valuation
+from diffactor.local.exponents import ExponentClass, exponent_classes
+from diffactor.local.frames import Frame, theta_form
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The solutions whose exponential goes on with a term of degree `slope` in 1/t.
+
+    `part` describes one of `copies` conjugate terms. A slope a/b also stands for the b determinations
+    of t^(1/b), which a factor can only take all together.
+    """
+
+    slope: fmpq
+    copies: int
+    part: Part
+
+
+@dataclass(frozen=True)
+class Part:
+    """The solutions whose exponential begins with that of the frame.
+
+    Those with no further term have the exponents in `classes`, as powers of t; the others are in the
+    `branches`, by rising slope. `valuation` is that of the operator written in the frame.
+    """
+
+    field: Field
+    frame: Frame
+    valuation: int
+    classes: list[ExponentClass]
+    branches: list[Branch]
+
+    @property
+    def size(self) -> int:
+        """How many independent solutions it holds."""
+        own = sum(group.polynomial.degree() * group.multiplicity for group in self.classes)
+        return own + sum(b.copies * int(b.slope.q) * b.part.size for b in self.branches)
+
+    def walk(self) -> Iterator[Part]:
+        yield self
+        for branch in self.branches:
+            yield from branch.part.walk()
+
+    @property
+    def reflection(self) -> int:
+        """The sum of an exponent of the operator and the matching exponent of its adjoint.
+
+        The operator begins with t^v P(θ). The adjoint of θ is -θ - m at a finite point and -θ + m at
+        infinity, where m is the ramification, so the adjoint operator begins with P(-θ ∓ m) t^v.
+        """
+        return -self.valuation + self.frame.ramification * (1 if self.frame.point is None else -1)
+
+    def adjoint(self) -> Part:
+        """The same for the adjoint operator, with classes and branches in matching order."""
+        return Part(
+            self.field,
+            replace(self.frame, twist=tuple(-c for c in self.frame.twist)),
+            self.valuation,
+            [group.reflected(self.field, self.reflection) for group in self.classes],
+            [replace(branch, part=branch.part.adjoint()) for branch in self.branches],
+        )
+
+
+def newton_part(operator: Operator, field: Field, frame: Frame, below: int | None = None) -> Part:
+    """The solutions whose exponential differs from the frame's by terms of degree under `below`."""
+    form, shift = theta_form(operator, frame, field)
+    heights = {k: valuation(c) for k, c in enumerate(form) if c}
+    lowest = min(heights.values())
+    indicial = field.poly([c[lowest] for c in form])
+    corner, branches = indicial.degree(), []
+    while corner < operator.order:
+        slope = min(fmpq(height - heights[corner], k - corner) for k, height in heights.items() if k > corner)
+        if below is not None and slope >= below:
+            break
+        rise, run = int(slope.p), int(slope.q)
+        # On this edge θ ≈ T/t^slope balances the terms, where T^run is a root of the edge's polynomial.
+        edge = field.poly([c[heights[corner] + rise * k] for k, c in enumerate(form[corner::run])])
+        for factor, _ in field.factor(edge):
+            larger, root = field.adjoin(factor)
+            part = newton_part(operator, larger, _refined(frame, larger, root, rise, run), rise)
+            branches.append(Branch(slope, factor.degree(), part))
+        corner += run * edge.degree()
+    return Part(field, frame, lowest - shift, exponent_classes(field, indicial), branches)
+
+
+def _refined(frame: Frame, field: Field, root: Scalar, rise: int, run: int) -> Frame:
+    """The frame with one more term T/t^(rise/run), where T^run = root.
+
+    With t = root^α s^run and rise*α + run*β = 1, the term is root^β/s^rise: no radical is needed.
+    """
+    alpha = pow(rise, -1, run)
+    stretch = root**alpha
+    twist = [field(0)] * max(rise, run * len(frame.twist))
+    for degree, coefficient in enumerate(frame.twist, 1):
+        twist[run * degree - 1] = run * field(coefficient) / stretch**degree
+    twist[rise - 1] += run * root ** ((1 - rise * alpha) // run)
+    scale = field(frame.scale) * stretch**frame.ramification
+    return Frame(frame.point, frame.ramification * run, scale, tuple(twist))

@@ -1,0 +1,169 @@
+"""The singular points of an operator, with conjugate points taken together."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from diffactor.algebra import skew
+from diffactor.algebra.fields import QQ, Field
+from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.operators import Operator
+from diffactor.algebra.polynomials import Poly
+from diffactor.local.exponents import ExponentClass, exponent_classes
+from diffactor.local.frames import Frame, normal_form
+from diffactor.local.newton import Part, newton_part
+from diffactor.local.series import Expansion
+
+# The test for logarithms takes a step for each unit between the exponents, in ever longer numbers.
+APPARENT_SPREAD_LIMIT = 2000
+ALGEBRAIC_APPARENT_STEPS = 12
+
+
+class Place:
+    """The roots of one monic irreducible polynomial, or infinity when that is None.
+
+    The operator has polynomial coefficients, and `multiplicity` is that of the polynomial in the leading one.
+    """
+
+    def __init__(self, operator: Operator, polynomial: Poly | None, multiplicity: int = 0) -> None:
+        self.operator, self.polynomial, self.multiplicity = operator, polynomial, multiplicity
+        self.degree: int = 1 if polynomial is None else polynomial.degree()
+
+    @cached_property
+    def _position(self) -> tuple[Field, Scalar | None]:
+        field = self.operator.field
+        return (field, None) if self.polynomial is None else field.adjoin(self.polynomial)
+
+    @property
+    def field(self) -> Field:
+        """The operator's field with one of the points adjoined."""
+        return self._position[0]
+
+    @property
+    def point(self) -> Scalar | None:
+        return self._position[1]
+
+    def value(self, poly: Poly) -> Scalar:
+        """A polynomial over the operator's field at the point."""
+        if self.degree == 1:
+            return poly(self.point)
+        rest = poly % self.polynomial
+        return (
+            self.field.element(rest.coeffs())
+            if self.operator.field is QQ
+            else self.field.poly(rest)(self.point)
+        )
+
+    @cached_property
+    def _leading_terms(self) -> list[Scalar] | None:
+        """The coefficients of the last falling factorials in the indicial polynomial; None if irregular.
+
+        This is Fuchs' criterion: from one power of D to the next lower, the order of vanishing may drop
+        by at most one at a finite point, and the degree must drop by at least one at infinity.
+        """
+        order, coefficients = self.operator.order, self.operator.numerators
+        if self.polynomial is None:
+            excess = coefficients[-1].degree() - order
+            if any(c and c.degree() > excess + k for k, c in enumerate(coefficients)):
+                return None
+            return [c[excess + k] if c else self.field(0) for k, c in enumerate(coefficients)]
+        terms, slope = [], self.value(self.polynomial.derivative())
+        for k in range(max(0, order - self.multiplicity), order + 1):
+            vanishing = self.multiplicity - order + k
+            quotient, rest = divmod(coefficients[k], self.polynomial**vanishing)
+            if rest:
+                return None
+            terms.append(self.value(quotient) * slope**vanishing)
+        return terms
+
+    @property
+    def regular(self) -> bool:
+        return self._leading_terms is not None
+
+    @cached_property
+    def part(self) -> Part:
+        """The exponents and, at an irregular point, the tree of exponential parts."""
+        field, frame, terms, order = self.field, Frame(self.point), self._leading_terms, self.operator.order
+        if terms is None:
+            return newton_part(self.operator, field, frame)
+        # The first falling factorial that occurs divides the others: its roots are known.
+        known, sign = order + 1 - len(terms), -1 if self.polynomial is None else 1
+        indicial = field.poly([terms[-1]])
+        for k in range(order - 1, known - 1, -1):
+            indicial = indicial * field.poly([-k, sign]) + terms[k - known]
+        valuation = self.multiplicity - order if sign == 1 else order - self.operator.numerators[-1].degree()
+        return Part(field, frame, valuation, exponent_classes(field, indicial, known), [])
+
+    @property
+    def exponent_classes(self) -> list[ExponentClass]:
+        """The exponents of the solutions that have no exponential."""
+        return self.part.classes
+
+    def of_adjoint(self, adjoint: Operator) -> Place:
+        """The same place for the adjoint, which has the same leading coefficient up to sign."""
+        place = Place(adjoint, self.polynomial, self.multiplicity)
+        place._position, place.part = self._position, self.part.adjoint()
+        return place
+
+    @cached_property
+    def maybe_apparent(self) -> bool:
+        """Whether the exponents are distinct natural numbers, as they are when all solutions are analytic."""
+        if not self.regular or len(self.exponent_classes) != 1:
+            return False
+        (group,) = self.exponent_classes
+        return group.integer is not None and group.integer >= 0 and len(group.shifts) == self.operator.order
+
+    @property
+    def apparent(self) -> bool:
+        """Whether all solutions are proved to be analytic at the point."""
+        return bool(self.analytic)
+
+    @cached_property
+    def analytic(self) -> bool | None:
+        """Whether all solutions are analytic at the point; None if the exponents are too far apart to tell."""
+        if not self.maybe_apparent:
+            return False
+        (group,), order = self.exponent_classes, self.operator.order
+        highest = int(group.mean) + group.spread
+        conditions = highest - order + self.multiplicity + 1
+        if self.degree > 1 and conditions <= ALGEBRAIC_APPARENT_STEPS:
+            # Past the highest exponent the recurrence never fails, so count the solutions up to there.
+            return highest + 1 - self._rank_of_conditions(conditions, highest + 1) == order
+        if group.spread * self.degree > APPARENT_SPREAD_LIMIT:
+            return None
+        form = normal_form(self.operator, self.part.frame, self.part.valuation, self.field)
+        expansion = Expansion(form, self.field(group.mean), dict(group.shifts))
+        return len(expansion.extend(group.spread + 1)) == order
+
+    def _rank_of_conditions(self, count: int, unknowns: int) -> int:
+        """The rank of (D^i L y)(point) = 0, i < count, on the first derivatives of y at the point."""
+        basis: list[tuple[int, list[Scalar]]] = []
+        equation = list(self.operator.numerators)
+        for _ in range(count):
+            row = [self.value(c) for c in equation[:unknowns]] + [0] * (unknowns - len(equation))
+            # No division: an inverse is by far the dearest operation in a field of high degree.
+            for pivot, known in basis:
+                row = [known[pivot] * u - row[pivot] * v for u, v in zip(row, known, strict=True)]
+            if any(row):
+                basis.append((max(k for k, entry in enumerate(row) if entry), row))
+            equation = skew.derive(equation)
+        return len(basis)
+
+
+def singular_places(operator: Operator) -> list[Place]:
+    """A place for each factor of the primitive operator's leading coefficient, then infinity."""
+    operator = operator.primitive()
+    factors = operator.field.factor(operator.numerators[-1])
+    factors.sort(key=lambda pair: (pair[0].degree(), -pair[1], str(pair[0])))
+    return [*(Place(operator, *pair) for pair in factors), Place(operator, None)]
+
+
+def place_at(operator: Operator, point: Scalar | None) -> Place:
+    """The place, singular or not, of a point of the primitive operator's field, or of None for infinity."""
+    operator = operator.primitive()
+    if point is None:
+        return Place(operator, None)
+    multiplicity, leading = 0, operator.numerators[-1]
+    while not leading(point):
+        multiplicity, leading = multiplicity + 1, leading.derivative()
+    return Place(operator, operator.field.poly([-point, 1]), multiplicity)
