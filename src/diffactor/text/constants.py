@@ -13,6 +13,7 @@ from diffactor.algebra.matrices import charpoly, echelon, kernel
 from diffactor.algebra.numbers import Scalar, as_rational
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
+from diffactor.algebra.roots import nearest_index
 from diffactor.errors import InputError
 from diffactor.text.limits import MAX_FIELD_DEGREE, MAX_ROOT_BITS
 
@@ -32,11 +33,17 @@ def height_bits(field: Field, poly: Poly) -> int:
     return max(p.numer().height_bits() + p.denom().bit_length() for p in field.components(poly))
 
 
-def _nearest(roots: list[_Root], point: acb) -> _Root:
-    first, *others = sorted(roots, key=lambda root: abs(root.ball - point).mid())
-    if others and not 2 * abs(first.ball - point) < abs(others[0].ball - point):
+def clearly_nearest(balls: list[acb], point: acb) -> int:
+    """The index of the ball that is at least twice as near to the point as any other."""
+    index = nearest_index(balls, point)
+    reach = 2 * abs(balls[index] - point)
+    if not all(reach < abs(ball - point) for k, ball in enumerate(balls) if k != index):
         raise InputError("the approximation does not single out one root: give more digits")
-    return first
+    return index
+
+
+def _nearest(roots: list[_Root], point: acb) -> _Root:
+    return roots[clearly_nearest([root.ball for root in roots], point)]
 
 
 def _argument(ball: acb) -> arb:
@@ -76,7 +83,7 @@ class Constants:
         if height * poly.degree() * field.degree > MAX_ROOT_BITS:
             raise InputError("the polynomial of this algebraic number is past the limit on its size")
         factors = field.factor(poly)
-        bits = 256 + 4 * height * poly.degree()
+        bits = 256 + 4 * height
         while True:
             with ctx.workprec(bits):
                 try:

@@ -145,11 +145,22 @@ class Expansion:
         _check_shape(0, _full_degree(total))
         return total
 
+    def _total(self, scalars: list[Scalar]) -> Scalar:
+        if len(scalars) == 1:
+            return scalars[0]
+        first, second = self._total(scalars[::2]), self._total(scalars[1::2])
+        self._spend(8 * (_scalar_bits(first) + _scalar_bits(second)))
+        return first + second
+
     def add(self, terms: list[Value]) -> Value:
         if len(terms) == 1:
             return terms[0]
         operators = [term for term in terms if isinstance(term, Operator)]
-        if monomials := [term for term in terms if isinstance(term, Monomial)]:
+        monomials = [term for term in terms if isinstance(term, Monomial)]
+        if not operators and all(term[1:] == monomials[0][1:] for term in monomials):
+            total = self._total([term.coefficient for term in monomials])
+            return monomials[0]._replace(coefficient=total) if total else Monomial(total)
+        if monomials:
             operators.append(self._collect(monomials))
         return self._add_all(operators)
 

@@ -43,15 +43,16 @@ class Reader:
     ) -> None:
         self._tokens, self._symbols = tokens, symbols
         self._words, self._at, self.blamed = [*tokens.words, _END], 0, 0
+        self._depth = 0
         self._numbers = Constants()
-        self._derivation = generators(symbols.variable)[1]
+        self._roots: dict[tuple[str, ...], Scalar] = {}
         commuting = syntax == "maple" and symbols.unknown is None
         if commuting and symbols.thetas and symbols.derivations:
             raise InputError("commuting symbols cannot mix theta with the derivation")
         only_theta = bool(symbols.thetas) and not symbols.derivations
         self._expansion = Expansion(symbols.variable, characters, only_theta, commuting)
         x, symbol = Monomial(ONE, degree=1), Monomial(ONE, order=1)
-        self._d: Value = self._derivation if only_theta else symbol
+        self._d: Value = generators(symbols.variable)[1] if only_theta else symbol
         self._values: dict[str, Value] = {
             **{name: Monomial(value) for name, value in constants.items()},
             **dict.fromkeys(symbols.derivations, symbol),
@@ -137,10 +138,12 @@ class Reader:
         return Applied(self._expansion.add([term.value for term in terms if isinstance(term, Applied)]))
 
     def _sum(self) -> Expression:
+        self._depth += 1
         starts, terms = [self._at], [self._product()]
         while self._words[self._at] in ("+", "-"):
             starts.append(self._at)
             terms.append(self._product())
+        self._depth -= 1
         return terms[0] if len(terms) == 1 else self._add(terms, starts)
 
     def _signs(self) -> bool:
@@ -177,7 +180,7 @@ class Reader:
         before = self._tokens.character_before(start)
         if _NUMBER.fullmatch(self._words[start]) and before != "{":
             raise InputError("a number follows with no sign before it: is a * or a ^ missing?")
-        if before in ("\n", "\r") and self._words[:start].count("(") == self._words[:start].count(")"):
+        if before in ("\n", "\r") and self._depth == 1:
             raise InputError("this line starts with no sign: give one operator, or indent a continued line")
         if after_divisor and not before.isspace() and not isinstance(factor, Applied) and factor.order < 1:
             raise InputError("a/bc could mean (a/b)*c or a/(b*c): add brackets")
@@ -316,17 +319,19 @@ class Reader:
             return Monomial(self._numbers.radical(self._constant(start, self._atom(), "a radicand"), index))
         if word == r"\frac":
             return self._quotient(start, self._atom(), self._atom())
-        if word in ("diff", "Rational", *ROOT_FUNCTIONS):
+        if word in ROOT_FUNCTIONS:
+            return Monomial(self._known_root(start))
+        if word in ("diff", "Rational"):
             self._expect("(")
             first = self._sum()
-            if word in ROOT_FUNCTIONS:
-                return Monomial(self._root(start, word, self._free(first)))
             self._expect(",")
             if word == "diff":
                 return self._differentiate(first, self._orders())
             second = self._sum()
             self._expect(")")
             return self._quotient(start, first, second)
+        if word == "\ufffd":
+            raise InputError("this character is not valid UTF-8 or UTF-16: save the file as UTF-8")
         if not re.fullmatch(NAME, word):
             raise InputError(f"unexpected {shortened(word)}")
         variable = self._symbols.variable
@@ -347,6 +352,19 @@ class Reader:
             self._watch_order(start, [top], inverse)
         return self._multiply(top, inverse)
 
+    def _known_root(self, start: int) -> Scalar:
+        """Maple repeats a RootOf in every coefficient: work each one out once."""
+        self._expect("(")
+        stop, depth = self._at, 1
+        while depth:
+            depth += (self._words[stop] == "(") - (self._words[stop] == ")")
+            stop += 1
+        call = tuple(self._words[start:stop])
+        if call not in self._roots:
+            self._roots[call] = self._root(start, call[0], self._free(self._sum()))
+        self._at = stop
+        return self._numbers.field(self._roots[call])
+
     def _root(self, start: int, function: str, value: Value) -> Scalar:
         """The rest of RootOf(p), RootOf(p, index=k), RootOf(p, near), Root(p, k) or CRootOf(p, k)."""
         operator = self._expansion.operator(value)
@@ -363,7 +381,9 @@ class Reader:
                 self._expect("=")
                 position = self._natural("an index") - 1
             else:
+                numbers, self._numbers = self._numbers, Constants()  # the I in it is no part of the field
                 point = self._constant(self._at, self._sum(), "an approximation")
+                self._numbers = numbers
         self._expect(")")
         self.blamed = start
         if point is not None:

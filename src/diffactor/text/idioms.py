@@ -58,7 +58,7 @@ def _reduce_latex(tokens: Tokens) -> None:
 def _reduce_derivatives(tokens: Tokens, present: set[str]) -> None:
     if r"\dot" in present:
         tokens.rewrite(
-            rf"((?:\\dot )+)({NAME})( \( {NAME} \))?",
+            rf"((?:\\dot ){{1,9}})({NAME})( \( {NAME} \))?",
             lambda match: f"diff ( {match[2]} , {(match[3] or '( t )').split()[1]} , {match[1].count(' ')} )",
         )
     if any(word[0] in "d∂" for word in present):

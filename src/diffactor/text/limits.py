@@ -3,6 +3,7 @@
 # Characters of one operator, and bytes of a file after decompression. Published operators reach 3 MB.
 MAX_SIZE = 32_000_000
 MAX_NESTING = 200
+MAX_NAME = 64
 MAX_ORDER = 1000
 MAX_DEGREE = 100_000
 MAX_EXPONENT = 1_000_000

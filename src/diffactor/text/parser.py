@@ -12,14 +12,14 @@ from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.grammar import Reader
 from diffactor.text.idioms import reduce_idioms
 from diffactor.text.limits import MAX_NESTING
-from diffactor.text.symbols import find_symbols
+from diffactor.text.symbols import Symbols, find_symbols
 from diffactor.text.tokens import Tokens, shortened
 
 SYNTAXES = ("auto", "sage", "maple")
 
 
-def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar]) -> Operator:
-    """Like `parse`, with names for some numbers, and over whichever field the arithmetic ends in."""
+def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar], variable: str | None) -> Operator:
+    """Like `parse`, with names for numbers, perhaps a given variable, and no descent to a subfield."""
     if not isinstance(text, str):
         raise InputError(f"expected text, not {type(text).__name__}")
     if syntax not in SYNTAXES:
@@ -28,7 +28,8 @@ def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar]) -> Op
     reduce_idioms(tokens)
     if not tokens.words:
         raise InputError("the text is empty")
-    reader = Reader(tokens, find_symbols(tokens, constants), syntax, constants, len(text))
+    symbols = find_symbols(tokens) if variable is None else Symbols.of(variable)
+    reader = Reader(tokens, symbols, syntax, constants, len(text))
     try:
         return reader.statement()
     except InputError as error:
@@ -48,7 +49,7 @@ def parse(text: str, syntax: str = "auto") -> Operator:
     >>> parse("Dx*x", syntax="sage"), parse("Dx*x", syntax="maple")
     (x*Dx + 1, x*Dx)
     """
-    return over_smallest_field(read_operator(text, syntax, {}))
+    return over_smallest_field(read_operator(text, syntax, {}, None))
 
 
 def parse_number(text: str) -> Scalar:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from diffactor.text.idioms import KEYWORDS, NAME, defined_names
+from diffactor.text.limits import MAX_NAME
 from diffactor.text.tokens import Tokens
 
 # Where nothing names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
@@ -22,6 +22,11 @@ class Symbols:
     unknown: str | None
     derivations: frozenset[str]  # names for d/dx
     thetas: frozenset[str]  # names for x*d/dx
+
+    @staticmethod
+    def of(variable: str) -> Symbols:
+        """The symbols of a printed operator."""
+        return Symbols(variable, None, frozenset({f"D{variable}"}), frozenset())
 
 
 def _is_derivation(name: str) -> bool:
@@ -60,6 +65,7 @@ def _find_unknown(joined: str, names: list[str]) -> str | None:
     if is_equation or "'" in joined or "diff" in joined:
         for name in _USUAL_UNKNOWNS:
             is_variable = not {"D" + name, "D_" + name}.isdisjoint(names) and "D" not in names
+            is_variable &= not (is_equation and name in ("y", "f"))  # Dy + 2y = 0
             if not is_variable and any(re.fullmatch(f"[xtz]?D?{name}", other) for other in names):
                 return name
     return None
@@ -83,14 +89,18 @@ def _find_variable(joined: str, names: list[str], unknown: str | None) -> str:
     return "t" if unknown == "x" else "x"
 
 
-def find_symbols(tokens: Tokens, constants: Collection[str]) -> Symbols:
+def find_symbols(tokens: Tokens) -> Symbols:
     """Give each name its role, and separate names that were written together, as in xy' or xDx."""
     _drop_label(tokens)
     words = dict.fromkeys(tokens.words)
-    reserved = {*KEYWORDS, *constants, *defined_names(tokens.words)}
+    reserved = {*KEYWORDS, *defined_names(tokens.words)}
     names = [word for word in words if word not in reserved and re.fullmatch(NAME, word)]
+    if len(longest := max(names, key=len, default="")) > MAX_NAME:
+        raise tokens.error(
+            tokens.words.index(longest), f"the name is past the limit of {MAX_NAME} characters"
+        )
     # Most long texts are in one variable and its derivation, and need no search for an unknown.
-    is_plain = len(names) == 2 and max(names, key=len) == "D" + min(names, key=len)
+    is_plain = len(names) == 2 and longest == "D" + min(names, key=len) and "=" not in words
     joined = "" if is_plain else " ".join(tokens.words)
     unknown = _find_unknown(joined, names)
     variable = _find_variable(joined, names, unknown)
@@ -105,6 +115,8 @@ def find_symbols(tokens: Tokens, constants: Collection[str]) -> Symbols:
         )
         words = dict.fromkeys(tokens.words)
     if "D" in words and variable != "D" and f"D_{variable}" in words:
-        message = f"the derivation is written with and without {variable}: use one spelling, and * for products"
+        message = (
+            f"the derivation is written with and without {variable}: use one spelling, and * to multiply"
+        )
         raise tokens.error(tokens.words.index("D"), message)
     return Symbols(variable, unknown, frozenset(derivations & words.keys()), frozenset(thetas & words.keys()))

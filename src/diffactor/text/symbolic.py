@@ -1,0 +1,133 @@
+"""Conversions to and from SymPy, which is an optional dependency."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from flint import acb, ctx, fmpq, fmpz
+
+from diffactor.algebra.fields import QQ, Field
+from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.operators import Operator
+from diffactor.algebra.polynomials import Poly
+from diffactor.errors import InputError
+from diffactor.text.constants import clearly_nearest
+from diffactor.text.extras import optional_module
+from diffactor.text.idioms import KEYWORDS, NAME
+from diffactor.text.parser import parse
+
+_DIGITS = 60
+
+
+def _rational(sympy: Any, value: fmpq) -> Any:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+def _poly(sympy: Any, poly: Poly, symbol: Any) -> Any:
+    return sympy.Poly([_rational(sympy, c) for c in reversed(poly.coeffs())], symbol, domain=sympy.QQ)
+
+
+def _generator(sympy: Any, field: Field) -> Any:
+    # SymPy's polynomial rings refuse a root that is written in their own variable.
+    modulus = _poly(sympy, field.modulus, sympy.Symbol("_Z"))
+    roots = [sympy.CRootOf(modulus, k, radicals=field.degree <= 2) for k in range(field.degree)]
+    with ctx.workprec(4 * _DIGITS):
+        balls = [acb(*map(str, _approximation(root).as_real_imag())) for root in roots]
+        return roots[clearly_nearest(balls, field.ball(field.generator))]
+
+
+def _holonomic(sympy: Any, operator: Operator, generator: Any) -> Any:
+    module, field, domain = optional_module("sympy.holonomic", "sympy"), operator.field, sympy.QQ
+    if field is not QQ:
+        domain = domain.algebraic_field((_poly(sympy, field.modulus, sympy.Symbol("w")), generator))
+    ring = domain.old_poly_ring(sympy.Symbol(operator.variable))
+
+    def element(scalar: Scalar) -> Any:
+        coordinates = [sympy.QQ(int(c.p), int(c.q)) for c in reversed(field.coordinates(scalar))]
+        return coordinates[0] if field is QQ else domain.new(coordinates)
+
+    polys = [ring.new([element(c) for c in reversed(poly.coeffs())]) for poly in operator.numerators]
+    algebra, _ = module.DifferentialOperators(ring, f"D{operator.variable}")
+    # The constructor sends each coefficient through an expression, which takes minutes with a complex root.
+    result = module.DifferentialOperator([ring.zero], algebra)
+    if polys:
+        result.listofpoly, result.order = polys, operator.order
+    return result
+
+
+def _approximation(root: Any) -> Any:
+    # Newton's iteration from the isolating box: evalf bisects, and takes seconds on a complex root.
+    return root.eval_approx(_DIGITS) if hasattr(root, "eval_approx") else root.evalf(_DIGITS)
+
+
+def to_sympy(operator: Operator, holonomic: bool = False) -> Any:
+    """The equation L(y(x)) = 0 as a SymPy `Eq` or, with `holonomic`, L as a `DifferentialOperator`.
+
+    A holonomic operator has polynomial coefficients, so the common denominator is dropped there.
+    """
+    if not isinstance(operator, Operator):
+        raise InputError(f"expected an operator, not {type(operator).__name__}")
+    sympy = optional_module("sympy", "sympy")
+    x, field = sympy.Symbol(operator.variable), operator.field
+    generator = _generator(sympy, field)
+    if holonomic:
+        return _holonomic(sympy, operator, generator)
+
+    def expression(poly: Poly) -> Any:
+        parts = enumerate(field.components(poly))
+        return sympy.expand(sum(generator**j * _poly(sympy, part, x).as_expr() for j, part in parts))
+
+    y = sympy.Function("f" if operator.variable == "y" else "y")(x)
+    coefficients = {k: c for k in range(operator.order + 1) if (c := operator.coefficient(k))}
+    terms = [
+        expression(c.numerators[0]) / expression(c.denominator) * y.diff(x, k)
+        for k, c in coefficients.items()
+    ]
+    return sympy.Eq(sympy.Add(*terms), 0, evaluate=False)
+
+
+def _text(sympy: Any, expression: Any, names: dict[Any, Any]) -> str:
+    class Printer(optional_module("sympy.printing.str", "sympy").StrPrinter):  # type: ignore[misc]
+        # str() of an int fails past 4,300 digits.
+        def _print_Integer(self, number: Any) -> str:
+            return str(fmpz(number.p))
+
+        def _print_Rational(self, number: Any) -> str:
+            return str(fmpq(number.p, number.q))
+
+        def _print_AlgebraicNumber(self, number: Any) -> str:
+            return f"({self._print(number.as_expr())})"
+
+        def _print_ComplexRootOf(self, root: Any) -> str:
+            return f"RootOf({self._print(root.expr)}, {self._print(_approximation(root))})"
+
+    return str(Printer({"order": "none"}).doprint(expression.xreplace(names)))
+
+
+def from_sympy(source: Any) -> Operator:
+    """The operator of a SymPy equation, of an expression meant to be zero, or of a holonomic object."""
+    sympy, holonomic = optional_module("sympy", "sympy"), optional_module("sympy.holonomic", "sympy")
+    if isinstance(source, holonomic.HolonomicFunction):
+        source = source.annihilator
+    if isinstance(source, holonomic.DifferentialOperator):
+        ring = source.parent.base
+        y = sympy.Function("y")(x := ring.gens[0])
+        source = sympy.Add(*(ring.to_sympy(c) * y.diff(x, k) for k, c in enumerate(source.listofpoly)))
+    if isinstance(source, sympy.Equality):
+        source = source.lhs - source.rhs
+    if not isinstance(source, sympy.Expr):
+        raise InputError(f"expected a SymPy equation or holonomic operator, not {type(source).__name__}")
+    unknowns = source.atoms(sympy.core.function.AppliedUndef)
+    if len(unknowns) != 1 or len((y := unknowns.pop()).args) != 1 or not y.args[0].is_Symbol:
+        raise InputError("the equation needs exactly one unknown function, of one variable")
+    x = y.args[0]
+    if parameters := source.free_symbols - {x}:
+        raise InputError(f"{min(map(str, parameters))!r} is a parameter: put a number in its place")
+    plain = sympy.Symbol("x")
+    try:
+        operator = parse(_text(sympy, source, {y: sympy.Function("y")(plain), x: plain}))
+    except InputError as error:  # its line and column are of a text that the caller never saw
+        raise InputError(re.sub(r"^line \d+, column \d+: ", "", str(error))) from None
+    variable = x.name if re.fullmatch(NAME, x.name, re.ASCII) and x.name not in KEYWORDS else "x"
+    return Operator(operator.numerators, operator.denominator, operator.field, variable)

@@ -1,0 +1,36 @@
+"""Functions for a child process to run: it must be able to import them."""
+
+import logging
+import os
+import signal
+
+from flint import fmpz
+
+from diffactor.errors import InputError
+
+
+def twice(send, number):
+    send(number)
+    return 2 * number
+
+
+def refuse(send):
+    raise InputError("refused")
+
+
+def complain(send):
+    logging.getLogger("diffactor.test").info("%d%%", 100)
+
+
+def die(send):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def call_flint_for_ever(send):
+    pow(fmpz(3), fmpz(2) ** 10**7, fmpz(7) ** 10**6)
+
+
+def start_grandchild_and_wait(send):
+    if os.fork():
+        send("started")
+    call_flint_for_ever(send)
