@@ -168,6 +168,13 @@ def echelon(matrix: acb_mat, leftmost: bool = False) -> Subspace:
     return empty.extended(matrix.tolist(), _leftmost_pivot if leftmost else _best_pivot).sorted()
 
 
+def row_basis(matrix: acb_mat, leftmost: bool = False) -> Subspace:
+    """The echelon form of rows that ought to be independent. Success proves that they are."""
+    if (space := echelon(matrix, leftmost)).dimension < matrix.nrows():
+        raise PrecisionError("some vectors are not provably independent")
+    return space
+
+
 def kernel(matrix: acb_mat) -> Subspace:
     """A space that holds the kernel of any matrix in the ball, and equals it at high precision."""
     return echelon(matrix).orthogonal()

@@ -61,7 +61,7 @@ def _integer_relation(numbers: Sequence[acb]) -> list[fmpz] | None:
 
 
 def _monic_relation(ball: acb, field: Field, degree: int) -> list[Scalar] | None:
-    """The lower coefficients of a monic polynomial of this degree over the field that vanishes on the ball."""
+    """The lower coefficients of a monic polynomial over the field that has a root in the ball."""
     generator, powers, basis = field.ball(field.generator), [acb(1)], [acb(1)]
     for _ in range(degree):
         powers.append(powers[-1] * ball)

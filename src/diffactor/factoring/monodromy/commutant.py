@@ -1,0 +1,104 @@
+"""Splitting a space by an exact matrix algebra that commutes with the monodromy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, count
+
+from flint import fmpq, fmpq_mat, fmpz
+
+from diffactor.algebra import matrices, pari
+from diffactor.algebra.fields import QQ, Field
+from diffactor.algebra.matrices import Matrix
+from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.polynomials import Poly
+
+# A conic is solved only if its determinant is easy to factor: a power of at most this many bits, times
+# small primes.
+FACTORING_LIMIT_BITS = 150
+
+
+@dataclass(frozen=True)
+class ExactSpace:
+    """The span of exact rows. Unless `smallest_field` holds, a smaller field may have a submodule too."""
+
+    field: Field
+    rows: Matrix
+    smallest_field: bool = True
+
+
+def invariant_kernel(field: Field, basis: Sequence[Matrix]) -> ExactSpace:
+    """A proper nonzero kernel of a polynomial in an element of the algebra with this basis.
+
+    The algebra must hold more than the scalars. An element with a reducible minimal polynomial needs no
+    extension of the field. In a quaternion algebra over Q, a conic decides whether there is one.
+    """
+    options = []
+    for element in _small_elements(basis):
+        factor = min((f for f, _ in field.factor(matrices.charpoly(field, element))), key=_size)
+        if len(rows := matrices.kernel(field, _evaluate(factor, element), len(element))) < len(element):
+            return ExactSpace(field, rows)
+        if factor.degree() > 1:
+            options.append((element, factor))
+    best = _best_quaternion(basis) if field is QQ and len(basis) == 4 else None
+    element, factor = best or min(options, key=lambda option: _size(option[1]))
+    extension, root = field.extend(factor)
+    shifted = [[extension(entry) for entry in row] for row in matrices.minus_scalar(element, root)]
+    return ExactSpace(extension, matrices.kernel(extension, shifted, len(element)), best is not None)
+
+
+def _size(poly: Poly) -> tuple[int, int]:
+    return poly.degree(), len(str(poly.coeffs()))
+
+
+def _combination(weights: Sequence[Scalar], basis: Sequence[Matrix]) -> Matrix:
+    return [matrices.product([list(weights)], list(rows))[0] for rows in zip(*basis, strict=True)]
+
+
+def _small_elements(basis: Sequence[Matrix]) -> Iterator[Matrix]:
+    # The last elements of an echelon basis have the most zeros, and so are the likeliest to be singular.
+    yield from reversed(basis)
+    for pair in combinations(basis, 2):
+        yield _combination([1, 1], pair)
+
+
+def _evaluate(poly: Poly, matrix: Matrix) -> Matrix:
+    """A monic polynomial at a matrix."""
+    *lower, top, _ = poly.coeffs()
+    value = matrices.minus_scalar(matrix, -top)
+    for coefficient in reversed(lower):
+        value = matrices.minus_scalar(matrices.product(value, matrix), -coefficient)
+    return value
+
+
+def _trace(matrix: Matrix) -> Scalar:
+    return sum(row[i] for i, row in enumerate(matrix))
+
+
+def _best_quaternion(basis: Sequence[Matrix]) -> tuple[Matrix, Poly] | None:
+    """An element with a rational eigenvalue if there is one, else with the smallest quadratic one.
+
+    The square of an element of trace zero is a scalar, and a quadratic form in its coordinates.
+    """
+    size = len(basis[0])
+    traceless = matrices.kernel(QQ, [[_trace(element) for element in basis]], len(basis))
+    pure = [_combination(weights, basis) for weights in traceless]
+    gram = [[_trace(matrices.product(a, b)) / size for b in pure] for a in pure]
+    numerator, denominator = fmpq_mat(gram).numer_denom()
+    if not _easy_to_factor(numerator.det()) or not _easy_to_factor(denominator):
+        return None
+    if weights := pari.isotropic_vector(gram):
+        return _combination(weights, pure), QQ.poly([0, 1])
+    # Some quadratic field splits the algebra, so the search ends.
+    squares = (sign * n for n in count(1) for sign in (-1, 1))
+    while True:
+        square, zero = fmpq(next(squares)), fmpq(0)
+        if weights := pari.isotropic_vector([*([*row, zero] for row in gram), [zero, zero, zero, -square]]):
+            return _combination([fmpq(w, weights[3]) for w in weights[:3]], pure), QQ.poly([-square, 0, 1])
+
+
+def _easy_to_factor(number: fmpz) -> bool:
+    return bool(number) and all(
+        divisor.bit_length() <= FACTORING_LIMIT_BITS for divisor, _ in abs(number).factor_smooth(32)
+    )

@@ -1,0 +1,70 @@
+"""The second way to prove that a seed generates the whole space: it has no annihilator of lower order.
+
+The minimal annihilator of a solution is a right factor, and Fuchs' relation bounds the degree of those. The
+operators within that bound that kill the first terms of the solution are the kernel of a matrix, and a
+determinant that excludes zero proves that there is none. No further monodromy matrix is needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+from flint import acb_mat, ctx, fmpq
+
+from diffactor.algebra.operators import Operator
+from diffactor.balls.linear import ZERO, inverse
+from diffactor.factoring.monodromy.criteria import Orbit, Trial
+from diffactor.factoring.monodromy.representation import Representation
+from diffactor.factoring.monodromy.series import balls, concomitant, local_coefficients, taylor
+from diffactor.local.fuchs import FuchsRelation
+from diffactor.local.places import singular_places
+
+# The determinant loses about this many bits for each unknown.
+BITS_PER_UNKNOWN = 3
+
+# Nominal seconds for Fuchs' relation, and for one step of the determinant.
+RELATION_SECONDS, SECONDS_PER_STEP = 0.05, 2e-6
+
+
+class DegreeBound:
+    """The test for one operator with polynomial coefficients."""
+
+    def __init__(self, operator: Operator, base: fmpq, relation: Callable[[], FuchsRelation]) -> None:
+        self.operator, self.base, self._relation = operator, base, relation
+
+    @cached_property
+    def _adjoint_relation(self) -> FuchsRelation:
+        adjoint = self.operator.adjoint().primitive()
+        return FuchsRelation(adjoint, singular_places(adjoint))
+
+    def completes(self, module: Representation, trial: Trial, seconds: float) -> bool:
+        """Whether the seeds whose orbits fell short are shown to generate the space, in that nominal time."""
+        if trial.criterion is None or seconds < RELATION_SECONDS:
+            return False
+        limit = min((seconds / SECONDS_PER_STEP) ** (1 / 3), ctx.prec / BITS_PER_UNKNOWN)
+        return all(self._generates(module, orbit, limit) for orbit in trial.short)
+
+    def _generates(self, module: Representation, orbit: Orbit, max_unknowns: float) -> bool:
+        relation = self._adjoint_relation if orbit.dual else self._relation()
+        # The order of the annihilator is the dimension of the whole orbit.
+        orders = [order for order in relation.orders if order >= orbit.span.dimension]
+        if not orders:
+            return True
+        order, degree = max(orders), max(map(relation.degree_bound, orders))
+        if (unknowns := (order + 1) * (degree + 1)) > max_unknowns:
+            return False
+        operator, seed = self.operator, acb_mat([orbit.seed]).transpose()
+        if orbit.dual:
+            form = module.from_base.transpose() * seed
+            values = inverse(balls(operator, concomitant(operator, self.base))) * form
+            operator = operator.adjoint()
+        else:
+            values = module.to_base * seed
+        series = taylor(local_coefficients(operator, self.base), values.entries(), unknowns + order)
+        rows = []
+        for _ in range(order + 1):
+            terms = [series[n] for n in range(unknowns)]
+            rows += [[ZERO] * power + terms[: unknowns - power] for power in range(degree + 1)]
+            series = series.derivative()
+        return acb_mat(rows).det() != ZERO

@@ -1,0 +1,80 @@
+"""The monodromy matrices of one task, integrated when first needed and kept."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+
+from flint import acb, ctx
+
+from diffactor.analytic.generators import LoopSystem
+from diffactor.factoring.monodromy.representation import (
+    GUARD_BITS,
+    LocalMonodromy,
+    Representation,
+    assemble,
+    integrate,
+    local_dimension,
+)
+from diffactor.factoring.task import Progress, Task
+
+# Nominal seconds that the linear algebra of one round takes, for each entry of a matrix.
+SECONDS_PER_ENTRY = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The monodromy around some points, at some precision. A Frobenius basis is that of the first point."""
+
+    module: Representation
+    points: list[acb]
+    bits: int
+    monodromies: Sequence[LocalMonodromy] = ()
+
+
+def round_seconds(order: int) -> float:
+    return SECONDS_PER_ENTRY * order**2
+
+
+class Integrator:
+    """A cache of the loops of a system, which go by their index."""
+
+    def __init__(self, task: Task, system: LoopSystem) -> None:
+        self.task, self.system = task, system
+        self._known: dict[int, LocalMonodromy] = {}
+        self._bits: dict[int, int] = {}
+
+    def _missing(self, loops: list[int], bits: int) -> list[int]:
+        return [index for index in loops if self._bits.get(index, 0) < bits]
+
+    def cost(self, loops: list[int], bits: int) -> float:
+        """The nominal seconds of a round on these loops."""
+        costs = (self.system.cost(self.system.loops[index], bits) for index in self._missing(loops, bits))
+        return round_seconds(self.task.operator.order) + sum(costs)
+
+    def sample(self, loops: list[int], bits: int) -> Generator[float, None, Sample]:
+        order = self.task.operator.order
+        for index in self._missing(loops, bits):
+            yield self.system.cost(self.system.loops[index], bits)
+            self._integrate(index, bits)
+        yield round_seconds(order)
+        bits = max((self._bits[index] for index in loops), default=bits)
+        with ctx.workprec(bits + GUARD_BITS):
+            # The more polynomials in the first monodromy there are, the more of the algebra is exact.
+            loops = sorted(loops, key=lambda index: -local_dimension(self._known[index]))
+            monodromies = [self._known[index] for index in loops]
+            module = assemble(monodromies, order)
+        return Sample(module, [self.system.loops[index].point for index in loops], bits, monodromies)
+
+    def _integrate(self, index: int, bits: int) -> None:
+        task, statistics = self.task, self.task.statistics
+        task.report(Progress("monodromy", task.operator.order, bits, statistics.matrices))
+        statistics.precision = max(statistics.precision, bits)
+        start = time.perf_counter()
+        try:
+            monodromy = integrate(self.system, self.system.loops[index], bits)
+        finally:
+            statistics.monodromy_seconds += time.perf_counter() - start
+        statistics.matrices += index not in self._known
+        self._known[index], self._bits[index] = monodromy, bits
