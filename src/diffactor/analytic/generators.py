@@ -1,0 +1,183 @@
+"""Generators of the monodromy group, computed one at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from flint import acb, acb_mat, ctx, fmpq
+
+from diffactor.algebra.operators import Operator
+from diffactor.analytic.chart import CLEARANCE_BITS, Chart
+from diffactor.analytic.costs import Estimates, choose_base, ordinary_cost, singular_cost
+from diffactor.analytic.discs import Disc
+from diffactor.analytic.equation import Equation
+from diffactor.analytic.frobenius import SingularDisc
+from diffactor.analytic.paths import describe, site_at
+from diffactor.analytic.points import Point, Vertex
+from diffactor.analytic.routes import Turn
+from diffactor.analytic.transport import GUARD_BITS, Leg, Transport, backwards, identity
+from diffactor.analytic.tree import Branch, spanning_tree
+from diffactor.errors import InputError
+from diffactor.local.places import Place
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """A counterclockwise loop around one singular point. `likely_apparent` is in fact proved."""
+
+    place: Place
+    point: acb
+    likely_apparent: bool
+    branch: Branch = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A monodromy matrix as basis * formal * inverse.
+
+    The columns of `basis` are the derivatives at the base of a Frobenius basis at the singular point.
+    `formal` is lower triangular, with exact zeros between classes. Two columns have the same label in
+    `classes` exactly when their exponents differ by an integer. The basis is defined over the field of the
+    point and its exponents, but another precision may give another basis.
+    """
+
+    basis: acb_mat
+    formal: acb_mat
+    inverse: acb_mat
+    classes: tuple[int, ...]
+
+
+class LoopSystem:
+    """Loops from one ordinary base point that generate the monodromy group of an operator.
+
+    A matrix acts on the column (f, f', ...) at the base. It is always a true enclosure. `bits` is the
+    relative accuracy of each step, and the product may have less: PrecisionError if it has none.
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        places: Sequence[Place] | None = None,
+        base: fmpq | Point | None = None,
+        jobs: int = 1,
+    ) -> None:
+        self.equation = Equation(operator, places)
+        sites = self.equation.sites
+        self.chart = Chart.separating(sites)
+        self._true = [site for site in sites if not site.place.apparent]
+        if base is None:
+            self.origin = choose_base(self.chart, self._true, Estimates(self.equation, self.chart))
+        else:
+            self.origin = base if isinstance(base, Point) else Point(fmpq(base), fmpq(0))
+            if site_at(self.equation, self.chart, self.origin):
+                raise InputError(f"the base point {describe(self.origin)} is singular")
+        while not self.chart.clearance(self.chart.position(self.origin)) >> CLEARANCE_BITS:
+            self.chart = Chart(sites, 2 * self.chart.bits)
+        self.chart.choose_steps([self.origin], [])
+        self._transport = Transport(self.equation, self.chart, jobs=jobs)
+        self._legs: dict[Branch, tuple[list[Leg], list[Leg]]] = {}
+        self._ways: dict[Branch, tuple[int, acb_mat, acb_mat]] = {}
+
+    @property
+    def base(self) -> fmpq:
+        """The base point, unless it was given as a complex one."""
+        return self.origin.real
+
+    @cached_property
+    def tour(self) -> list[Loop]:
+        """The loops in an order in which the product of the matrices is that of one loop around them all."""
+        branches = spanning_tree(self.chart, self.origin, self._true)
+        branches += [
+            Branch(self.chart, self.origin, s, None) for s in self.equation.sites if s.place.apparent
+        ]
+        with ctx.workprec(max(64, self.chart.bits)):
+            return [Loop(b.site.place, b.site.ball(), b.site.place.apparent, b) for b in branches]
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        """The loops, cheapest first, and those around apparent singular points last."""
+        estimates, chart = Estimates(self.equation, self.chart), self.chart
+        reach: dict[Branch | None, float] = {None: 0.0}
+        true = [loop for loop in self.tour if not loop.likely_apparent]
+        for loop in true:
+            branch, parent = loop.branch, loop.branch.parent
+            room = chart.clearance(branch.origin) if parent is None else chart.gaps[parent.site] // 2
+            edge = estimates.edge(branch.origin, room, branch.site)
+            reach[branch] = reach[parent] + edge + estimates.circle(branch.site)
+        return sorted(true, key=lambda loop: reach[loop.branch]) + self.tour[len(true) :]
+
+    def _legs_of(self, branch: Branch) -> tuple[list[Leg], list[Leg]]:
+        """The legs of the edge that leads to a point, and of the circle around it."""
+        if branch not in self._legs:
+            self._legs[branch] = self._transport.legs(branch.route), self._transport.turn(branch.circle)
+        return self._legs[branch]
+
+    def legs(self, loop: Loop) -> list[Leg]:
+        """The legs to the point and around it."""
+        if loop.likely_apparent:
+            return []
+        edges = [leg for branch in loop.branch.lineage() for leg in self._legs_of(branch)[0]]
+        return edges + self._legs_of(loop.branch)[1]
+
+    def polygon(self, loop: Loop) -> tuple[Vertex, ...]:
+        base = self.origin.vertex()
+        return base, *map(self.chart.vertex, loop.branch.polygon()), base
+
+    def cost(self, loop: Loop, bits: int) -> float:
+        """Nominal seconds for what `matrix` or `frame` has yet to compute."""
+        discs = dict.fromkeys(leg.disc for leg in self.legs(loop))
+        return sum(self._disc_cost(disc, bits) for disc in discs if disc.bits < bits)
+
+    def _disc_cost(self, disc: Disc, bits: int) -> float:
+        real = self.equation.field.is_real and disc.form.on_real_axis()
+        if isinstance(disc, SingularDisc):
+            return singular_cost(self.equation, disc.site, bits, disc.decay, real)
+        return ordinary_cost(self.equation, bits, disc.decay, True, real)
+
+    def prepare(self, loops: Sequence[Loop], bits: int) -> None:
+        """Sum at once, and so in parallel, the series that these loops need."""
+        legs = dict.fromkeys(leg for loop in loops for leg in self.legs(loop))
+        self._transport.prepare(legs, bits)
+
+    def _way(self, branch: Branch, bits: int) -> tuple[acb_mat, acb_mat]:
+        """The matrices from the base to the port of a branch, and back."""
+        transport, before = self._transport, None
+        for step in branch.lineage():
+            if step not in self._ways or self._ways[step][0] < bits:
+                legs = transport.prepare(self._legs_of(step)[0], bits)
+                there, back = transport.product(legs), transport.product(backwards(legs))
+                if before is not None:
+                    there, back = there * before[0], before[1] * back
+                self._ways[step] = bits, there, back
+            before = self._ways[step][1:]
+        return self._ways[branch][1:]
+
+    def matrix(self, loop: Loop, bits: int) -> acb_mat:
+        if loop.likely_apparent:
+            return identity(self.equation.order)
+        self.prepare([loop], bits)
+        with ctx.workprec(bits + GUARD_BITS):
+            there, back = self._way(loop.branch, bits)
+            circle = self._transport.prepare(self._legs_of(loop.branch)[1], bits)
+            return back * (self._transport.product(circle) * there)
+
+    def frame(self, loop: Loop, bits: int) -> Frame | None:
+        """The factors of `matrix`, or None at an apparent point and where Frobenius' method is not used."""
+        branch = loop.branch
+        if loop.likely_apparent or not branch.site.expandable:
+            return None
+        self.prepare([loop], bits)
+        (leg,) = self._transport.turn(Turn(branch.site, branch.port, None))
+        assert isinstance(leg.disc, SingularDisc) and leg.enter is not None
+        with ctx.workprec(bits + GUARD_BITS):
+            there, back = self._way(branch, bits)
+            formal = leg.disc.formal_monodromy(leg.enter, -1 if leg.mirrored else 1)
+            groups = leg.disc.site.classes
+            return Frame(
+                back * leg.reversed().matrix(),
+                formal.conjugate() if leg.mirrored else formal,
+                leg.matrix() * there,
+                tuple(label for label, group in enumerate(groups) for _ in range(group.multiplicity)),
+            )

@@ -1,0 +1,219 @@
+"""Sum the series solutions of a recurrence in fixed point, and bound their residuals.
+
+The terms carry no error bounds. What is proved is how far the computed polynomials are from
+satisfying the recurrence; `bounds` turns that into an error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from math import ceil, perm
+from operator import add, mul
+
+from gmpy2 import mpz
+
+from diffactor.analytic.blocks import Block, Layout, solve_complex, solve_real
+from diffactor.analytic.packing import largest_bits
+from diffactor.analytic.recurrence import Recurrence
+
+# A solution, a power of the logarithm, and 0 for the real part or 1 for the imaginary part.
+Lane = tuple[int, int, int]
+
+LONGEST_BLOCK = 768
+ZERO = mpz(0)
+
+
+@dataclass
+class Solution:
+    """A series that starts at index `start`, with `levels` powers of the logarithm so far.
+
+    It stands for `count` members of the basis: itself and its first images under S.
+    """
+
+    start: int
+    levels: int
+    count: int
+
+
+@dataclass(frozen=True)
+class Goal:
+    """When to stop. None of this is trusted: a bad goal costs time or accuracy."""
+
+    precision: int  # the number 1 is 2^precision
+    decay: float  # bits lost from one term to the next, in the long run
+    tolerance: Callable[[int], float]  # log2 of the relative residual that is acceptable from an index on
+    most_terms: int
+
+
+class Series:
+    """The solutions of one class of exponents, computed up to index `terms`.
+
+    `moments[lane]` holds sum n(n-1)...(n-i+1) u_n over the n of each residue modulo `period`, for
+    each i below the order. An entry (n, b) of `residuals` accounts for residuals at indices from n on
+    whose norms add up to at most b, in any one solution; together the entries account for them all.
+    """
+
+    def __init__(self, recurrence: Recurrence, goal: Goal, period: int) -> None:
+        self.recurrence, self.goal, self.period = recurrence, goal, period
+        self.solutions: list[Solution] = []
+        self.moments: dict[Lane, list[mpz]] = {}
+        self.residuals: list[tuple[int, mpz]] = []
+        self.terms = 0
+        self._history: dict[Lane, list[mpz]] = {}
+        self._parts = range(len(recurrence.parts))
+        self._headroom = 16
+
+    def start_ordinary(self) -> None:
+        """Start the solutions z^k + O(z^order) at an ordinary point, where the first residuals are zero."""
+        order, length = self.recurrence.order, self.recurrence.length
+        one = mpz(1) << self.goal.precision
+        for k in range(order):
+            self.solutions.append(Solution(k, 1, 1))
+            self._record((k, 0, 0), k, one)
+            self._history[k, 0, 0] = [one if n == k else ZERO for n in range(order - length, order)]
+        self.terms = order
+
+    def start_singular(self, roots: Sequence[tuple[int, int]], canonical: bool) -> None:
+        """Go past the roots of the indicial polynomial, given as (index, multiplicity) in order.
+
+        The canonical basis has a series for each power of the logarithm at each root. Otherwise as
+        many members as possible are images under S, which cost nothing.
+        """
+        one = mpz(1) << self.goal.precision
+        for index, multiplicity in roots:
+            while self.terms < index:
+                self._advance(min(index, self.terms + LONGEST_BLOCK))
+            term, grown = self._resonate(multiplicity, not canonical)
+            if grown:
+                self.solutions[-1].count += multiplicity
+            else:
+                for level in reversed(range(multiplicity) if canonical else [multiplicity - 1]):
+                    term[len(self.solutions), level, 0] = one
+                    self.solutions.append(Solution(index, level + 1, 1 if canonical else multiplicity))
+            empty = [ZERO] * self.recurrence.length
+            for lane in self._history.keys() | term.keys():
+                self._history[lane] = [*self._history.get(lane, empty)[1:], term.get(lane, ZERO)]
+            for lane, value in term.items():
+                self._record(lane, index, value)
+            self.terms += 1
+
+    def finish(self) -> None:
+        """Add terms until the rest is negligible, and account for the rest."""
+        goal, rate = self.goal, min(self.goal.decay, 6.0)
+        previous: tuple[int, float] | None = None
+        while True:
+            tail = self._tail()
+            lead_bits = self.recurrence.lead_bits - 1
+            excess = tail.bit_length() - lead_bits - goal.precision - goal.tolerance(self.terms)
+            if excess <= 0 or not tail or self.terms >= goal.most_terms:
+                self.residuals.append((self.terms, tail))
+                return
+            if previous is not None and self.terms > previous[0]:
+                measured = (previous[1] - excess) / (self.terms - previous[0])
+                rate = max(measured, min(goal.decay, 6.0) * 0.7)
+            previous = self.terms, excess
+            # Long series go in several blocks, each packed as tightly as its terms allow.
+            bits = excess if excess < 320 else max(200, excess / 5)
+            self._advance(self.terms + min(LONGEST_BLOCK, ceil(bits / rate * 1.03) + 2))
+
+    def _record(self, lane: Lane, n: int, value: mpz) -> None:
+        order = self.recurrence.order
+        moments = self.moments.setdefault(lane, [ZERO] * (self.period * order))
+        for i in range(order):
+            moments[n % self.period * order + i] += perm(n, i) * value
+
+    def _tail(self) -> mpz:
+        """A bound on the residuals of stopping here, at the next `length` indices."""
+        recurrence, last = self.recurrence, self.terms + self.recurrence.length
+        error = recurrence.error_norm(last)
+        sizes = [max(map(abs, lanes)) for lanes in zip(*self._history.values(), strict=True)]
+        # The oldest term meets only R_s, the next R_s and R_(s-1), and so on. 2 exceeds √2.
+        return 2 * sum(map(mul, sizes, accumulate(norm + error for norm in recurrence.column_norms(last))))
+
+    def _account(self, recurrence: Recurrence, count: int, size: int) -> None:
+        """Note the residuals of the next `count` terms, with these and the history at most 2^size."""
+        last = self.terms + count
+        inexact = (recurrence.length + 1) * recurrence.error_norm(last) << size
+        # Each division leaves less than its divisor in each part of each level. 2 exceeds √2.
+        bound = 2 * count * (recurrence.lead_norm(last) + inexact)
+        self.residuals.append((self.terms, bound << recurrence.shift))
+
+    def _lanes(self) -> tuple[list[Lane], Layout]:
+        """The lanes in packing order. Solutions with fewer logarithms come first, to be skipped."""
+        ranked = sorted(range(len(self.solutions)), key=lambda g: self.solutions[g].levels)
+        levels = self.solutions[ranked[-1]].levels
+        lanes = [(g, k, part) for k in reversed(range(levels)) for g in ranked for part in self._parts]
+        skipped = len(self._parts) * sum(solution.levels < levels for solution in self.solutions)
+        return lanes[skipped:], Layout(levels, len(ranked) * len(self._parts), skipped)
+
+    def _advance(self, stop: int) -> None:
+        """Add terms up to index `stop` at most. The indicial polynomial has no root there."""
+        lanes, layout = self._lanes()
+        length = self.recurrence.length
+        columns = [self._history.get(lane) or [ZERO] * length for lane in lanes]
+        size = max(map(largest_bits, columns)) + self._headroom
+        recurrence = self.recurrence.shortened(size + length.bit_length() + 2)
+        block = Block(recurrence, layout, size, self.terms, stop)
+        past = list(map(block.slots.pack, zip(*columns, strict=True)))
+        terms = block.run(past)
+        # Room for growth doubles while the terms outgrow it.
+        overflowed = self.terms + len(terms) < stop
+        self._headroom = 2 * self._headroom + 16 if overflowed else max(16, self._headroom // 2)
+        self._account(recurrence, len(terms), size)
+        recent = map(block.slots.unpack, (past + terms[-length:])[-length:])
+        self._history = dict(zip(lanes, map(list, zip(*recent, strict=True)), strict=True))
+        sums = zip(*block.moments(terms, self.period), strict=True)
+        for lane, moments in zip(lanes, sums, strict=True):
+            known = self.moments.get(lane)
+            self.moments[lane] = list(map(add, known, moments)) if known else list(moments)
+        self.terms += len(terms)
+
+    def _resonate(self, multiplicity: int, reuse: bool) -> tuple[dict[Lane, mpz], bool]:
+        """The next term at a root of the indicial polynomial, with its free coefficients zero.
+
+        The flag says that the last solution gained logarithms here, as at every root since its start,
+        and markedly: its images under S can then stand for the solutions that start here.
+        """
+        if not self.solutions:
+            return {}, False
+        recurrence, goal, stride = self.recurrence, self.goal, len(self._parts)
+        taylor = recurrence.taylor(self.terms, multiplicity + max(s.levels for s in self.solutions))
+        # R_0(n + S) is a multiple of S^multiplicity, and the quotient gives the upper levels.
+        leads = [[row[-1] for row in part[multiplicity:]] for part in taylor]
+        negligible = recurrence.lead_bits + goal.precision + goal.tolerance(self.terms) - 6
+        term: dict[Lane, mpz] = {}
+        dropped, grown = ZERO, False
+        for g, solution in enumerate(self.solutions):
+            sums = self._older_terms(g, taylor)
+            full = solution.count == solution.levels and g == len(self.solutions) - 1
+            # Most logarithms that could appear do not. What is left of them counts as residual.
+            while sums and largest_bits(sums[:stride]) < negligible:
+                dropped, sums, full = max(dropped, sum(map(abs, sums[:stride]))), sums[stride:], False
+            if not sums:
+                continue
+            lanes = (
+                solve_real(sums, leads[0], 1) if stride == 1 else solve_complex(sums, leads[0], leads[1], 2)
+            )
+            top = len(lanes) // stride + multiplicity - 1
+            term.update({(g, top - i // stride, i % stride): value for i, value in enumerate(lanes)})
+            solution.levels = max(solution.levels, top + 1)
+            grown = reuse and full and largest_bits(lanes[:stride]) > goal.precision * 7 // 8 - 32
+        size = max(largest_bits(term.values()), *map(largest_bits, self._history.values()))
+        self._account(recurrence, 1, max(size, goal.precision + 1))
+        self.residuals.append((self.terms, dropped))
+        return term, grown
+
+    def _older_terms(self, g: int, taylor: list[list[list[mpz]]]) -> list[mpz]:
+        """The lanes of sum_(j>0) R_j(n + S) u_(n-j) for one solution, from the top level down."""
+        levels, sums = self.solutions[g].levels, []
+        for level in reversed(range(levels)):
+            totals = [ZERO] * 3  # the coefficients of 1, i and i^2
+            for t in range(levels - level):
+                for part in self._parts:
+                    history = self._history.get((g, level + t, part), ())
+                    for other in self._parts:
+                        totals[part + other] += sum(map(mul, taylor[other][t], history))
+            sums += [totals[0] - totals[2], totals[1]][: len(self._parts)]
+        return sums

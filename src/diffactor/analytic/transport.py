@@ -1,0 +1,137 @@
+"""Carry solutions along routes, computing each disc once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from math import log2
+from typing import NamedTuple
+
+from flint import acb_mat
+
+from diffactor.analytic.chart import Chart
+from diffactor.analytic.discs import Disc, OrdinaryDisc
+from diffactor.analytic.equation import Equation, LocalForm, OutOfReach
+from diffactor.analytic.frobenius import SingularDisc
+from diffactor.analytic.points import Point
+from diffactor.analytic.routes import Route, Stretch, Turn, arc
+from diffactor.analytic.sites import Site
+from diffactor.analytic.steps import Step, follow, subdivide
+
+# Solutions that change by a factor e^rate over half a step need some e rate terms of some rate more bits.
+# Past this rate, plus a share of the precision, shorter steps are cheaper.
+CALM_RATE = 40
+MOST_PIECES = 20_000
+# Products of matrices are rounded this far below the accuracy of their factors.
+GUARD_BITS = 24
+
+
+class Leg(NamedTuple):
+    """A passage through a disc from port to port, as in `Disc.transfer`, or its mirror image."""
+
+    disc: Disc
+    enter: int | None
+    leave: int | None
+    mirrored: bool = False
+
+    def reversed(self) -> Leg:
+        return Leg(self.disc, self.leave, self.enter, self.mirrored)
+
+    def matrix(self) -> acb_mat:
+        matrix = self.disc.transfer(self.enter, self.leave)
+        return matrix.conjugate() if self.mirrored else matrix
+
+
+def backwards(legs: Sequence[Leg]) -> list[Leg]:
+    return [leg.reversed() for leg in reversed(legs)]
+
+
+class Transport:
+    """The discs of one operator on one chart. The `canonical` sites get the canonical basis."""
+
+    def __init__(
+        self, equation: Equation, chart: Chart, canonical: Sequence[Site] = (), jobs: int = 1
+    ) -> None:
+        self.equation, self.chart, self._canonical, self._jobs = equation, chart, canonical, jobs
+        self._is_real = equation.field.is_real
+        if self._is_real:
+            chart.pair_mirrors()
+        self._ordinary: dict[tuple[Point, Point], OrdinaryDisc] = {}
+        self._steps: dict[Disc, Step] = {}
+        self._singular: dict[Site, SingularDisc] = {}
+
+    def legs(self, route: Route) -> list[Leg]:
+        return [
+            leg
+            for part in route
+            for leg in (self._stretch(part) if isinstance(part, Stretch) else self.turn(part))
+        ]
+
+    def _stretch(self, stretch: Stretch) -> list[Leg]:
+        return list(map(self._step, follow(self.chart, *stretch)))
+
+    def _step(self, step: Step) -> Leg:
+        start, end = step.start, step.end
+        views = [(start, end, False)]
+        if self._is_real and (a := start.mirrored()) and (b := end.mirrored()):
+            views.append((a, b, True))
+        for a, b, mirrored in views:
+            if (a, b) in self._ordinary:
+                return Leg(self._ordinary[a, b], 2, 0, mirrored)
+            if (b, a) in self._ordinary:
+                return Leg(self._ordinary[b, a], 0, 2, mirrored)
+        disc = self._ordinary[start, end] = OrdinaryDisc(LocalForm(self.equation, start, end), step.decay)
+        self._steps[disc] = step
+        return Leg(disc, 2, 0)
+
+    def turn(self, turn: Turn) -> list[Leg]:
+        site, enter, leave = turn
+        if enter == leave:
+            return []
+        if not site.expandable:
+            return self.legs(list(arc(self.chart, turn)))
+        step, mirror = self.chart.step(site), site.mirror
+        # The conjugates of a basis are a basis at the conjugate point, but not always the canonical one.
+        if site not in self._singular and site not in self._canonical and isinstance(mirror, Site):
+            image = self._singular.get(mirror)
+            if image is not None and image.step == step:
+                return [Leg(image, enter and -enter, leave and -leave, True)]
+        if site not in self._singular:
+            decay = log2(self.chart.gaps[site]) - log2(self.chart.units(step))
+            self._singular[site] = SingularDisc(self.equation, site, step, decay, site in self._canonical)
+        return [Leg(self._singular[site], enter, leave)]
+
+    def _refine(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
+        """The legs, with the steps cut where the solutions change too fast for this precision."""
+        refined, calm = [], CALM_RATE + bits // 2
+        for leg in legs:
+            disc = leg.disc
+            if not isinstance(disc, OrdinaryDisc) or disc.bits >= bits or disc.amplification.rate <= 2 * calm:
+                refined.append(leg)
+                continue
+            count = disc.amplification.rate // calm
+            if count > MOST_PIECES:
+                raise OutOfReach("the solutions change too fast")
+            pieces = list(map(self._step, subdivide(self.chart, self._steps[disc], count)))
+            pieces = [piece._replace(mirrored=piece.mirrored != leg.mirrored) for piece in pieces]
+            refined += pieces if leg.enter == 2 else backwards(pieces)
+        return refined
+
+    def prepare(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
+        """Legs along the same way whose series are summed."""
+        refined = self._refine(legs, bits)
+        for disc, enter, leave, _ in refined:
+            disc.ensure(bits, (leave or 0) if enter is None else enter)
+        return refined
+
+    def product(self, legs: Sequence[Leg]) -> acb_mat:
+        """The matrix of a chain of prepared legs. A balanced product keeps the balls from swelling."""
+        if not legs:
+            return identity(self.equation.order)
+        if len(legs) == 1:
+            return legs[0].matrix()
+        middle = len(legs) // 2
+        return self.product(legs[middle:]) * self.product(legs[:middle])
+
+
+def identity(order: int) -> acb_mat:
+    return acb_mat(order, order, [int(i == j) for i in range(order) for j in range(order)])
