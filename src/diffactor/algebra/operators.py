@@ -182,8 +182,6 @@ class Operator:
         if not self:
             return self
         polys = skew.without_content(self.numerators)
-        unit = 1 / polys[-1].leading_coefficient()
-        polys = [c * unit for c in polys]
         # One coefficient is now 1, so clearing denominators leaves no common integer factor.
         scale = fmpz(1)
         for poly in polys:
@@ -223,9 +221,7 @@ class Operator:
     def gcrd(self, other: Operator) -> Operator:
         """The primitive greatest common right divisor: its solutions are those that both share."""
         a, b = self._align(other)
-        while b:
-            a, b = b, a.remainder(b).primitive()
-        return a.primitive()
+        return (a.like(skew.gcrd(a.numerators, b.numerators)) if a else b).primitive()
 
     def image_annihilator(self, gauge: Operator) -> Operator:
         """The primitive operator whose solutions are the gauge(y), for the solutions y of this one."""

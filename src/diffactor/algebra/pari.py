@@ -11,7 +11,7 @@ import threading
 from functools import cache
 from typing import Any
 
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 STACK_BYTES = 2**24
 STACK_LIMIT_BYTES = 2**31
@@ -94,3 +94,13 @@ def reduced(modulus: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
     """A small monic integer modulus for the same field, and the old generator in the new one."""
     better, old_generator = _export(fmpq_poly(modulus.numer()), "x").polredbest(1)
     return _import(better), _import(old_generator)
+
+
+def isotropic_vector(gram: list[list[fmpq]]) -> list[int] | None:
+    """A nonzero rational zero of a quadratic form, if it has one. PARI factors the determinant for this."""
+    pari, size = _pari(), len(gram)
+    solution = pari.matrix(size, size, [pari(int(c.p)) / int(c.q) for row in gram for c in row]).qfsolve()
+    if solution.type() == "t_INT":
+        return None
+    vector = solution[0] if solution.type() == "t_MAT" else solution
+    return [int(c) for c in vector / vector.content()]

@@ -167,7 +167,7 @@ def _pack(values: Sequence[fmpq_poly], stride: int) -> fmpq_poly:
 
 
 def monic(poly: Poly) -> Poly:
-    return poly / poly.leading_coefficient()
+    return poly * (1 / poly.leading_coefficient())
 
 
 def gcd_of(polys: Iterable[Poly]) -> Poly:

@@ -75,8 +75,22 @@ def adjoint(coefficients: Coefficients) -> list[Poly]:
 
 
 def without_content(polys: Coefficients) -> list[Poly]:
+    """The polynomials over their gcd, scaled so that the last nonzero one is monic."""
     common = gcd_of(polys)
-    return list(polys) if common.degree() == 0 else [poly // common for poly in polys]
+    if common.degree() > 0:
+        polys = [poly // common for poly in polys]
+    unit = 1 / trimmed(polys)[-1].leading_coefficient()
+    return [poly * unit for poly in polys]
+
+
+def gcrd(first: Coefficients, second: Coefficients) -> list[Poly]:
+    """A greatest common right divisor of a nonzero operator and another, without content."""
+    if not (rest := trimmed(second)):
+        return without_content(first)
+    while len(rest) > 1:
+        divisor = without_content(rest)
+        first, rest = divisor, pseudo_divide(first, divisor)[2]
+    return [rest[0] ** 0] if rest else list(first)
 
 
 def first_relation(vectors: Iterable[tuple[Coefficients, Poly]]) -> list[Poly]:

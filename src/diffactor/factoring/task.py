@@ -5,12 +5,12 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, TypeAlias
 
 from diffactor.algebra.operators import Operator
+from diffactor.local.analysis import LocalData
 from diffactor.local.fuchs import FuchsRelation
-from diffactor.local.places import Place, singular_places
+from diffactor.local.places import Place
 
 # A JSON object with a "kind", and what a replay of that kind needs.
 Proof: TypeAlias = dict[str, Any]
@@ -78,14 +78,37 @@ class Task:
     monodromy: Any = None
 
     def __post_init__(self) -> None:
+        self.local = LocalData(self.operator)
         # The orders that a proper right factor may still have, and the records that ruled out the rest.
         self.orders = set(range(1, self.operator.order))
-        self.exclusions: list[Proof] = []
+        self._exclusions: list[Proof] = []
 
-    @cached_property
+    @property
     def places(self) -> list[Place]:
-        return singular_places(self.operator)
+        return self.local.places
 
-    @cached_property
+    @property
     def fuchs(self) -> FuchsRelation:
-        return FuchsRelation(self.operator, self.places)
+        return self.local.fuchs
+
+    def for_operator(self, operator: Operator) -> Task:
+        """A fresh task within the same run."""
+        return Task(operator, self.rng, self.statistics, self.report, self.jobs)
+
+    def enter(self, stage: str) -> None:
+        self.report(Progress(stage, self.operator.order, self.statistics.precision, self.statistics.matrices))
+
+    def conclude(self, record: Proof) -> Irreducible:
+        """The proof made of a record that rules out all the remaining orders."""
+        return Irreducible({**record, "after": self._exclusions} if self._exclusions else record)
+
+    def exclude(self, possible: set[int], record: Proof) -> Irreducible | None:
+        """Keep the orders that the record leaves possible, and conclude if none remains."""
+        if not possible:
+            return Irreducible(record)
+        if not self.orders & possible:
+            return self.conclude(record)
+        if self.orders - possible:
+            self.orders &= possible
+            self._exclusions.append(record)
+        return None

@@ -6,7 +6,7 @@ The functions here take a ring, so that they serve over a number field and modul
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from diffactor.algebra import skew
@@ -35,6 +35,10 @@ class Frame:
     ramification: int = 1
     scale: Scalar = 1
     twist: tuple[Scalar, ...] = ()
+
+    def inverse(self) -> Frame:
+        """The frame of the inverse exponential."""
+        return replace(self, twist=tuple(-c for c in self.twist))
 
     def twist_numerator(self, ring: Ring) -> Poly:
         """E times t^len(twist)."""
@@ -70,7 +74,7 @@ def theta_form(operator: Operator, frame: Frame, ring: Ring) -> tuple[list[Poly]
     form = [polys[order]]
     for k in range(order - 1, -1, -1):
         raised = form if sign == 1 else [-c for c in form]
-        form = [*map(lambda u, v: u - k * v, [polys[k], *raised], form), raised[-1]]  # noqa: B023
+        form = [*map(lambda u, v: u - k * v, [polys[k], *raised], form), raised[-1]]
     if (ramification := frame.ramification) > 1:
         z = ring.poly([ring(frame.scale)]).left_shift(ramification)
         form = [c(z) * ramification ** (order - k) for k, c in enumerate(form)]

@@ -176,7 +176,7 @@ class FuchsRelation:
         no pole, and rests with exponents e_0, e_1, ... stand at worst in rows order, order - 1, ...
         """
         exponents = self._singular_exponents[index][:order]
-        return sum((max(fmpq(0), order - row - mean) for row, mean in enumerate(exponents)), fmpq(0))
+        return sum((order - row - mean for row, mean in enumerate(exponents) if mean < order - row), fmpq(0))
 
 
 def _irregularity(part: Part, order: int) -> int:

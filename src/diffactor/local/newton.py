@@ -45,7 +45,7 @@ class Part:
     @property
     def size(self) -> int:
         """How many independent solutions it holds."""
-        own = sum(group.polynomial.degree() * group.multiplicity for group in self.classes)
+        own: int = sum(group.polynomial.degree() * group.multiplicity for group in self.classes)
         return own + sum(b.copies * int(b.slope.q) * b.part.size for b in self.branches)
 
     def walk(self) -> Iterator[Part]:
@@ -66,7 +66,7 @@ class Part:
         """The same for the adjoint operator, with classes and branches in matching order."""
         return Part(
             self.field,
-            replace(self.frame, twist=tuple(-c for c in self.frame.twist)),
+            self.frame.inverse(),
             self.valuation,
             [group.reflected(self.field, self.reflection) for group in self.classes],
             [replace(branch, part=branch.part.adjoint()) for branch in self.branches],

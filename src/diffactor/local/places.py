@@ -67,16 +67,17 @@ class Place:
             if any(c and c.degree() > excess + k for k, c in enumerate(coefficients)):
                 return None
             return [c[excess + k] if c else self.field(0) for k, c in enumerate(coefficients)]
-        terms, slope = [], self.value(self.polynomial.derivative())
+        terms = []
         for k in range(max(0, order - self.multiplicity), order + 1):
-            vanishing = self.multiplicity - order + k
-            quotient, rest = divmod(coefficients[k], self.polynomial**vanishing)
-            if rest:
-                return None
-            terms.append(self.value(quotient) * slope**vanishing)
+            taylor = coefficients[k]
+            for count in range(1, self.multiplicity - order + k + 1):
+                if k < order and self.value(taylor):
+                    return None
+                taylor = taylor.derivative() / count
+            terms.append(self.value(taylor))
         return terms
 
-    @property
+    @cached_property
     def regular(self) -> bool:
         return self._leading_terms is not None
 
@@ -102,7 +103,7 @@ class Place:
     def of_adjoint(self, adjoint: Operator) -> Place:
         """The same place for the adjoint, which has the same leading coefficient up to sign."""
         place = Place(adjoint, self.polynomial, self.multiplicity)
-        place._position, place.part = self._position, self.part.adjoint()
+        place._position, place.regular, place.part = self._position, self.regular, self.part.adjoint()
         return place
 
     @cached_property
@@ -120,7 +121,7 @@ class Place:
 
     @cached_property
     def analytic(self) -> bool | None:
-        """Whether all solutions are analytic at the point; None if the exponents are too far apart to tell."""
+        """Whether all solutions are analytic there; None if the exponents are too far apart to tell."""
         if not self.maybe_apparent:
             return False
         (group,), order = self.exponent_classes, self.operator.order

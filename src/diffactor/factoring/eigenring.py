@@ -1,0 +1,25 @@
+"""Factors from the eigenring: the kernel of any of its elements is the solution space of one."""
+
+from __future__ import annotations
+
+from diffactor.factoring.monodromy.commutant import invariant_kernel
+from diffactor.factoring.task import Split, Stage, Task, Undecided
+from diffactor.modular.annihilator import factor_from_initial_values
+from diffactor.modular.eigenring import action_matrix, eigenring_basis, ordinary_point
+
+
+def eigenring_stage(task: Task) -> Stage:
+    operator = task.operator
+    yield task.local.cost
+    task.enter("eigenring")
+    basis = yield from eigenring_basis(task.local)
+    if len(basis) == 1:
+        return Undecided("")
+    point = ordinary_point(operator)
+    kernel = invariant_kernel(operator.field, [action_matrix(operator, element, point) for element in basis])
+    order, degree = len(kernel.rows), operator.degree + 1
+    while True:
+        yield 1e-5 * order**2 * degree * (1 + order * degree / 1000)
+        if factor := factor_from_initial_values(operator, point, kernel.rows[0], order, degree):
+            return Split(factor)
+        degree *= 2

@@ -1,0 +1,88 @@
+"""The stages that rule out orders of factors, and the one that looks for rational solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+from diffactor.algebra.operators import Operator
+from diffactor.factoring.task import Split, Stage, Task, Undecided
+from diffactor.local.rational import RationalAnsatz
+from diffactor.modular.annihilator import divide
+from diffactor.modular.curvature import Curvature
+from diffactor.modular.residues import primes_from, residues
+
+# Smaller primes have too few points to tell much.
+FIRST_CURVATURE_PRIME = 11
+CURVATURE_PRIMES = 12
+# The most steps of dynamic programming given to Fuchs' relation, and the nominal seconds of one.
+FUCHS_WORK_LIMIT = 10**8
+FUCHS_STEP_COST = 1e-7
+# From this many coefficients on, a rational solution is first sought modulo a prime.
+MODULAR_FILTER_LENGTH = 12
+
+
+def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
+    operator, order, reluctance = task.operator, task.operator.order, 1.0
+    for residue in islice(
+        residues(operator.field, primes or primes_from(FIRST_CURVATURE_PRIME)), CURVATURE_PRIMES
+    ):
+        point_cost = 3e-5 + 1e-6 * order * (residue.prime + operator.degree)
+        yield reluctance * point_cost
+        task.enter("p-curvature")
+        curvature, points = Curvature(operator, residue), []
+        for point in islice(curvature.points(), 2 * order + 8):
+            curvature.examine(point)
+            points.append(point)
+            # Operators from geometry and combinatorics have χ = Y^r at almost every prime.
+            if not curvature.orders or (curvature.nilpotent and len(points) > 1):
+                break
+            yield reluctance * point_cost
+        record = {"kind": "p-curvature", "prime": residue.prime, "root": int(residue.root), "points": points}
+        if proved := task.exclude(curvature.orders, record):
+            return proved
+        reluctance *= 8 if points and curvature.nilpotent else 2
+    return Undecided("")
+
+
+def fuchs_stage(task: Task) -> Stage:
+    local = task.local
+    yield local.cost
+    while True:
+        task.enter("Fuchs' relation")
+        if proved := task.exclude(local.fuchs.orders, {"kind": "fuchs-relation", "work": local.allowance}):
+            return proved
+        if not local.allowance < local.fuchs.work <= FUCHS_WORK_LIMIT:
+            return Undecided("")
+        yield FUCHS_STEP_COST * local.fuchs.work
+        local.allowance = local.fuchs.work
+
+
+def rational_stage(task: Task, adjoint: bool) -> Stage:
+    """A rational solution gives a right factor of order 1; one of the adjoint gives a left factor."""
+    yield task.local.cost
+    if (task.operator.order - 1 if adjoint else 1) not in task.orders:
+        return Undecided("")
+    local = task.local.adjoint if adjoint else task.local
+    operator, ansatz = local.operator, RationalAnsatz(local.operator, local.places)
+    if ansatz.length <= 0:
+        return Undecided("")
+    yield 1e-5 * operator.order * ansatz.length + 1e-8 * ansatz.size**2
+    task.enter("rational solutions")
+    if ansatz.length > MODULAR_FILTER_LENGTH:
+        try:
+            if not ansatz.polynomials(next(residues(operator.field))):
+                return Undecided("")
+        except ZeroDivisionError:
+            pass
+        yield 1e-8 * operator.order * operator.degree * ansatz.length**2
+    if not (solutions := ansatz.solutions()):
+        return Undecided("")
+    division = divide(operator, _annihilator(min(solutions, key=lambda f: f.degree + f.denominator.degree())))
+    assert division is not None
+    return Split(division.left.adjoint() if adjoint else division.right)
+
+
+def _annihilator(function: Operator) -> Operator:
+    top, bottom = function.numerators[0], function.denominator
+    return function.like([top * bottom.derivative() - top.derivative() * bottom, top * bottom])

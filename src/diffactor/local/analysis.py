@@ -1,0 +1,50 @@
+"""The local data of one operator and of its adjoint, each computed when first needed."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from diffactor.algebra.operators import Operator
+from diffactor.local.fuchs import DEFAULT_WORK, FuchsRelation
+from diffactor.local.places import Place, singular_places
+
+
+class LocalData:
+    """For a primitive operator. `allowance` is the work granted to Fuchs' relation."""
+
+    def __init__(self, operator: Operator, allowance: int = DEFAULT_WORK) -> None:
+        self.operator, self.allowance = operator, allowance
+        self._relation: FuchsRelation | None = None
+
+    @cached_property
+    def places(self) -> list[Place]:
+        return singular_places(self.operator)
+
+    @property
+    def fuchs(self) -> FuchsRelation:
+        if self._relation is None or self._relation.allowance != self.allowance:
+            self._relation = FuchsRelation(self.operator, self.places, self.allowance)
+        return self._relation
+
+    @cached_property
+    def _adjoint(self) -> LocalData:
+        # The adjoint is kept as it is, with any content: dividing by that would move its exponents.
+        data = LocalData(self.operator.adjoint())
+        data.places = [place.of_adjoint(data.operator) for place in self.places]
+        return data
+
+    @property
+    def adjoint(self) -> LocalData:
+        """The same for the adjoint, with its places in the same order."""
+        self._adjoint.allowance = self.allowance
+        return self._adjoint
+
+    def degree_bound(self, orders: set[int], place_index: int | None = None) -> int:
+        """A bound for the right factors of these orders, in θ-form at that place or at any point."""
+        place = None if place_index is None else self.places[place_index]
+        return max((self.fuchs.degree_bound(order, place) for order in orders), default=-1)
+
+    @property
+    def cost(self) -> float:
+        """Nominal seconds for the places and their exponents."""
+        return 4e-4 + 2e-7 * self.operator.order * self.operator.degree**2

@@ -1,0 +1,80 @@
+"""Reduction of a field of constants modulo a prime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+from flint import fmpq, fmpq_poly, fmpz, nmod, nmod_poly
+
+from diffactor.algebra.fields import Field
+from diffactor.algebra.numbers import Algebraic, Scalar
+from diffactor.algebra.polynomials import Poly
+
+WORD_PRIMES_START = 2**62
+
+
+class Residue:
+    """The map to F_p that sends the generator of the field to a root of its modulus.
+
+    It is a ring homomorphism on the polynomials in the generator with p-integral coefficients, so it
+    extends to a place of the algebraic numbers: any algebraic factor reduces along with the operator.
+    A denominator that p divides raises ZeroDivisionError.
+    """
+
+    def __init__(self, field: Field, prime: int, root: nmod) -> None:
+        self.field, self.prime, self.root = field, prime, root
+        self._roots = {field: root}
+
+    def __call__(self, value: Scalar) -> nmod:
+        if isinstance(value, Algebraic):
+            if value.field not in self._roots:
+                self._roots[value.field] = self(self.field(value.field.generator))
+            return _reduce(value.value, self.prime)(self._roots[value.field])
+        if isinstance(value, fmpq):
+            return nmod(value.p, self.prime) / nmod(value.q, self.prime)
+        return value if isinstance(value, nmod) else nmod(value, self.prime)
+
+    def poly(self, source: Sequence[Scalar] | Poly) -> nmod_poly:
+        if isinstance(source, fmpq_poly):
+            return _reduce(source, self.prime)
+        if isinstance(source, list) and source and isinstance(source[0], nmod):
+            return nmod_poly(source, self.prime)
+        coefficients = source if isinstance(source, Sequence) else source.coeffs()
+        return nmod_poly([self(c) for c in coefficients], self.prime)
+
+
+def _reduce(poly: fmpq_poly, prime: int) -> nmod_poly:
+    reduced, denominator = nmod_poly(poly.numer(), prime), poly.denom()
+    return reduced if denominator == 1 else reduced * (1 / nmod(denominator, prime))
+
+
+def residues_at(field: Field, prime: int) -> list[Residue]:
+    """The reductions of the field to F_p; there may be none."""
+    if field.degree == 1:
+        return [Residue(field, prime, nmod(0, prime))]
+    if field.modulus.denom() % prime == 0:
+        return []
+    modulus, variable = _reduce(field.modulus, prime), nmod_poly([0, 1], prime)
+    linear = modulus.gcd(variable.pow_mod(prime, modulus) - variable)
+    roots = sorted(int(root) for root, _ in linear.roots()) if linear.degree() > 0 else []
+    return [Residue(field, prime, nmod(root, prime)) for root in roots]
+
+
+def residues(field: Field, primes: Iterable[int] | None = None) -> Iterator[Residue]:
+    """One reduction for each prime that has any; by default the primes just over 2^62."""
+    for prime in primes_from(WORD_PRIMES_START) if primes is None else primes:
+        yield from residues_at(field, prime)[:1]
+
+
+def primes_from(start: int) -> Iterator[int]:
+    while True:
+        yield (start := _next_prime(start))
+        start += 1
+
+
+@cache
+def _next_prime(start: int) -> int:
+    while not fmpz(start).is_prime():
+        start += 1
+    return start
