@@ -1,16 +1,15 @@
 """The child process: limits that hold inside FLINT, deaths, and nothing left behind."""
 
-import contextlib
 import logging
 import os
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 from children import call_flint_for_ever, complain, die, refuse, start_grandchild_and_wait, twice
+from commands import wait_for_the_end_of
 
 from diffactor.errors import InputError
 from diffactor.worker import Stopped, Worker
@@ -65,9 +64,4 @@ def test_a_killed_parent_leaves_no_process(fresh):
         descendants = psutil.Process(parent.pid).children(recursive=True)
         parent.send_signal(signal.SIGKILL)
     assert len(descendants) >= 2
-    for process in descendants:
-        deadline = time.monotonic() + 30
-        with contextlib.suppress(psutil.NoSuchProcess):
-            while process.status() != psutil.STATUS_ZOMBIE:
-                assert time.monotonic() < deadline
-                time.sleep(0.01)
+    wait_for_the_end_of(descendants)

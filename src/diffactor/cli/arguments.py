@@ -1,0 +1,181 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from diffactor.errors import InputError
+from diffactor.factoring.driver import METHODS
+from diffactor.text.formats import FORMATS
+from diffactor.text.parser import SYNTAXES
+
+# Put before an operator such as "-x*Dx", which argparse would take for an option. No argument can hold it.
+_SHIELD = "\0"
+_OPTION_OR_INTEGER = re.compile(r"--?|-[ho]|--[a-z][a-z-]*(=.*)?|-[0-9]+", re.DOTALL)
+
+_EPILOG = """example:
+  diffactor factor "(4*x^2+6*x+2)*Dx^2 + (4*x+3)*Dx - 1"
+
+exit status: 0 proved, 1 a check failed, 2 bad input, 3 undecided"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+    def error(self, message: str) -> NoReturn:
+        message = message.replace(_SHIELD, "").replace(repr(_SHIELD)[1:-1], "")
+        if message.startswith("unrecognized") and " --" not in message:
+            message += "; put the operator in quotes"
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *details: Any, **more: Any) -> NoReturn:
+        from importlib.metadata import version  # too slow to import on every run
+
+        print("diffactor", version("diffactor"))
+        parser.exit()
+
+
+def _text(argument: str) -> str:
+    return argument.removeprefix(_SHIELD)
+
+
+def _count(argument: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", argument) or int(argument) < 1:
+        raise argparse.ArgumentTypeError(f"{argument!r} is not a positive integer of at most 9 digits")
+    return int(argument)
+
+
+def _seconds(argument: str) -> float:
+    try:
+        seconds = float(argument)
+    except ValueError:
+        seconds = math.nan
+    if not seconds > 0:
+        raise argparse.ArgumentTypeError(f"{argument!r} is not a positive number of seconds")
+    return seconds
+
+
+def _command(commands: Any, name: str, handler: str, summary: str) -> argparse.ArgumentParser:
+    description = summary[0].upper() + summary[1:] + "."
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=description)
+    parser.set_defaults(handler=handler)
+    return parser
+
+
+def _add_syntax(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--syntax",
+        choices=SYNTAXES,
+        default="auto",
+        help="whether Dx*x is a composition (sage) or the same as x*Dx (maple); auto refuses to guess",
+    )
+
+
+def _add_timeout(parser: argparse.ArgumentParser, text: str, default: float | None = None) -> None:
+    parser.add_argument("--timeout", type=_seconds, default=default, metavar="SECONDS", help=text)
+
+
+def _operator_command(
+    commands: Any, name: str, handler: str, summary: str, formats: bool = True
+) -> argparse.ArgumentParser:
+    parser = _command(commands, name, handler, summary)
+    parser.add_argument(
+        "operator",
+        nargs="?",
+        type=_text,
+        help="an operator or equation, or a file; by default standard input",
+    )
+    _add_syntax(parser)
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print the result as JSON")
+    if formats:
+        output.add_argument("--format", choices=FORMATS, help="print the operators for another system")
+    _add_timeout(parser, "stop after this long, with exit status 3")
+    return parser
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default="auto",
+        help="monodromy: numerics alone; exact: no numerics, may end undecided; auto (default): both",
+    )
+    parser.add_argument("--seed", type=int, default=0, help="for the random choices (default 0)")
+    parser.add_argument("--stats", action="store_true", help="report time, matrices and precision")
+
+
+def _add_jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--jobs", type=_count, default=1, metavar="N", help="processes for the numerics")
+
+
+def _add_batch(commands: Any) -> None:
+    batch = _command(commands, "batch", "batch.run.run", "factor many operators, and write JSON Lines")
+    batch.add_argument(
+        "inputs",
+        nargs="+",
+        type=_text,
+        metavar="INPUT",
+        help="a file (one operator, JSON Lines or 'name, operator' lines), a folder, or - for standard input",
+    )
+    batch.add_argument(
+        "-o", "--output", type=_text, metavar="FILE", help="append here; rows it has are skipped"
+    )
+    batch.add_argument("--lines", action="store_true", help="read one unnamed operator from each line")
+    _add_syntax(batch)
+    _add_search(batch)
+    _add_timeout(batch, "for each operator (default 300)", 300)
+    batch.add_argument(
+        "--memory", type=_count, default=4000, metavar="MB", help="for each operator (default 4000)"
+    )
+    where = batch.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs", type=_count, metavar="N", help="local processes (default: one for each core)"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
+
+
+def _build() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="diffactor", description="Factor linear differential operators, with proofs.", epilog=_EPILOG
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    factor = _operator_command(
+        commands, "factor", "factor.run", "factor an operator, and prove the factors irreducible"
+    )
+    _add_search(factor)
+    _add_jobs(factor)
+    factor.add_argument("--one-step", action="store_true", help="stop at the first right factor")
+
+    verify = _command(commands, "verify", "verify.run", "check the output of factor --json or of batch")
+    verify.add_argument("file", nargs="?", type=_text, help="by default standard input")
+    _add_timeout(verify, "for each result")
+
+    _add_batch(commands)
+
+    monodromy = _operator_command(
+        commands, "monodromy", "monodromy.run", "enclose the monodromy matrices", formats=False
+    )
+    monodromy.add_argument("--base", type=_text, metavar="POINT", help="an ordinary point, such as 1/2+I")
+    monodromy.add_argument(
+        "--bits", type=_count, default=53, help="every radius is at most 2^-BITS (default 53)"
+    )
+    monodromy.add_argument(
+        "--plot", type=_text, metavar="FILE", help="draw the points and loops (.png, .svg, .pdf)"
+    )
+    _add_jobs(monodromy)
+    return parser
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    shielded = [_SHIELD + a if a.startswith("-") and not _OPTION_OR_INTEGER.fullmatch(a) else a for a in argv]
+    return _build().parse_args(shielded or ["--help"])

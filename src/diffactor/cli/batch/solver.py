@@ -1,0 +1,96 @@
+"""Factor one entry in a child process. This runs in a local thread, or in a thread of a Dask worker."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from diffactor.errors import InputError
+from diffactor.factoring.driver import factorizations
+from diffactor.factoring.results import NOT_EXAMINED, undecided
+from diffactor.text.parser import parse
+from diffactor.worker import Stopped, Worker
+
+# Children serve one entry after another, since starting one costs more than most operators do.
+_lock = threading.Lock()
+_idle: list[Worker] = []
+_busy: set[Worker] = set()
+
+
+@dataclass(frozen=True)
+class Settings:
+    syntax: str
+    method: str
+    seed: int
+    timeout: float
+    megabytes: int
+    stats: bool
+
+
+def failure(message: str) -> dict[str, Any]:
+    return {"status": "error", "error": message}
+
+
+def _limit_memory(send: object, megabytes: int) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        # The data limit counts what is writable, and so not the address space that PARI only reserves.
+        for limit, value in ((resource.RLIMIT_DATA, megabytes * 10**6), (resource.RLIMIT_CORE, 0)):
+            hard = resource.getrlimit(limit)[1]
+            resource.setrlimit(limit, (value if hard == resource.RLIM_INFINITY else min(value, hard), hard))
+
+
+def _factor(send: Callable[[dict[str, Any]], None], text: str, settings: Settings) -> None:
+    # Only JSON data leaves the child: FLINT's precision is global, so the parent's threads must not use it.
+    for result in factorizations(parse(text, settings.syntax), method=settings.method, seed=settings.seed):
+        row = {"status": "proved" if result.proved else "undecided", **result.to_dict()}
+        send({**row, "statistics": asdict(result.statistics)} if settings.stats else row)
+
+
+def _stopped(row: dict[str, Any], reason: str) -> dict[str, Any]:
+    if not row:
+        return failure(f"{reason} before the operator was read")
+    for factor in row["factors"]:
+        if factor["proof"] == undecided(NOT_EXAMINED):
+            factor["proof"] = undecided(reason)
+    return row
+
+
+def solve(text: str, settings: Settings) -> dict[str, Any]:
+    """The part of a row that says how the operator fared."""
+    with _lock:
+        worker = _idle.pop() if _idle else Worker(fresh=True)
+        _busy.add(worker)
+    row: dict[str, Any] = {}
+    try:
+        worker.call(_limit_memory, settings.megabytes)  # a new child starts up here, off the entry's clock
+        worker.call(_factor, text, settings, timeout=settings.timeout, receive=row.update)
+    except InputError as error:
+        row = failure(str(error))
+    except Stopped as stop:
+        row = _stopped(row, str(stop))
+    except MemoryError:
+        worker.close()
+        row = _stopped(row, f"the memory limit of {settings.megabytes} MB was reached")
+    except Exception as error:
+        worker.close()
+        row = failure(f"internal error: {error!r}")
+    with _lock:
+        _busy.remove(worker)
+        if worker.is_open:
+            _idle.append(worker)
+        else:
+            worker.close()
+    return row
+
+
+def close_workers(busy_too: bool = False) -> None:
+    with _lock:
+        while _idle:
+            _idle.pop().close()
+        for worker in _busy if busy_too else ():
+            worker.kill()

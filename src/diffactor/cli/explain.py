@@ -1,0 +1,89 @@
+"""A factorization and its proofs in plain words."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+
+from diffactor.algebra import render
+from diffactor.algebra.operators import Operator
+from diffactor.factoring.results import Factorization, is_proof
+from diffactor.factoring.task import Proof, Statistics
+
+_WIDTH = 100
+_NO_SUBSPACE = "the monodromy leaves no subspace of solutions invariant"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def _argument(proof: Proof) -> str:
+    """What one record shows. `after` holds the records that ruled out the other orders of a factor."""
+    match proof["kind"]:
+        case "p-curvature":
+            return f"the p-curvature modulo {proof['prime']} leaves no order for a factor"
+        case "fuchs-relation":
+            return "no choice of local exponents for a factor satisfies Fuchs' relation"
+        case "local-to-global":
+            place = "infinity" if proof["point"] == "infinity" else f"{proof['point']} = 0"
+            return (
+                f"a factor would kill a known series solution at {place}, of the operator or of its adjoint,"
+                " and none does up to the bound on its degree"
+            )
+        case "simple-eigenvalue" | "one-dimensional-eigenspaces" as kind:
+            loops = counted(len(proof["points"]), "monodromy matrix", "monodromy matrices")
+            evidence = f"the {kind} test on {loops}, in ball arithmetic at {proof['precision']} bits"
+            if proof["degree_bound"]:
+                return f"{evidence}, leaves only candidates that the bound on a factor's degree rules out"
+            return f"{_NO_SUBSPACE} ({evidence})"
+    return f"by a proof of kind {proof['kind']}"
+
+
+def _verdict(order: int, proof: Proof) -> str:
+    if not is_proof(proof):
+        return f"Order {order}, undecided: {proof['reason']}."
+    if order <= 1:
+        return (
+            "Order 1, so irreducible." if order else "Order 0: a rational function, with nothing to factor."
+        )
+    sieves = {"p-curvature": "the p-curvature", "fuchs-relation": "Fuchs' relation"}
+    earlier = dict.fromkeys(sieves.get(record["kind"], record["kind"]) for record in proof.get("after", ()))
+    narrowed = f"some orders are ruled out by {' and '.join(earlier)}; for the others, " if earlier else ""
+    return f"Order {order}, irreducible: {narrowed}{_argument(proof)}."
+
+
+def listed(operators: Sequence[Operator], notes: Sequence[str] = ()) -> list[str]:
+    """Numbered lines for operators over one field, each with its note. An operator is never wrapped."""
+    lines = []
+    for index, operator in enumerate(operators):
+        label = f"[{index + 1}] "
+        lines.append(label + render.readable_text(operator))
+        if notes:
+            indent = " " * len(label)
+            lines += textwrap.wrap(notes[index], _WIDTH, initial_indent=indent, subsequent_indent=indent)
+    if operators and (definition := render.definition_text(operators[0].field, operators[0].variable)):
+        lines.append(definition)
+    return lines
+
+
+def factorization_text(result: Factorization) -> str:
+    count = len(result.factors)
+    if count > 1:
+        heading = f"The operator is the product of {count} factors, from left to right:"
+    elif not result.proved:
+        heading = "No factor was found, and no proof that there is none:"
+    else:
+        heading = "The operator is irreducible:" if result.operator.order else "The operator is a unit:"
+    notes = [
+        _verdict(factor.order, proof) for factor, proof in zip(result.factors, result.proofs, strict=True)
+    ]
+    return "\n".join([heading, *listed(result.factors, notes)])
+
+
+def statistics_text(statistics: Statistics) -> str:
+    share = statistics.monodromy_seconds / statistics.seconds if statistics.seconds else 0
+    return (
+        f"Time: {statistics.seconds:.3f} s, {share:.0%} of it in monodromy. Matrices: {statistics.matrices}."
+        f" Precision: {statistics.precision} bits. Truncation order: {statistics.truncation_order}."
+    )

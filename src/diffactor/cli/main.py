@@ -1,0 +1,45 @@
+"""The `diffactor` command: run a subcommand, and turn every failure into one line and a status."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from diffactor.cli import status
+from diffactor.cli.arguments import parse_arguments
+from diffactor.errors import DiffactorError, InputError, VerificationError
+
+
+def _complain(message: str, code: int) -> int:
+    print("diffactor:", *message.split("\n"), file=sys.stderr)
+    return code
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        # Each command imports only what it needs, so that the small ones start quickly.
+        module, function = arguments.handler.rsplit(".", 1)
+        code: int = getattr(import_module(f"diffactor.cli.{module}"), function)(arguments)
+        sys.stdout.flush()
+    except VerificationError as error:
+        return _complain(f"check failed: {error}", status.CHECK_FAILED)
+    except (InputError, ImportError) as error:
+        return _complain(str(error), status.BAD_INPUT)
+    except (DiffactorError, MemoryError) as error:
+        return _complain(f"undecided: {str(error) or 'the memory ran out'}", status.UNDECIDED)
+    except KeyboardInterrupt:
+        return _complain("interrupted", status.INTERRUPTED)
+    except OSError as error:
+        # Python flushes standard output once more as it exits, and would print that failure too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if isinstance(error, BrokenPipeError):
+            return status.BROKEN_PIPE
+        return _complain(
+            f"{error.filename}: {error.strerror}" if error.filename else str(error), status.BAD_INPUT
+        )
+    except Exception as error:
+        return _complain(f"internal error, please report it: {error!r}", status.INTERNAL_ERROR)
+    return code

@@ -1,0 +1,87 @@
+"""`diffactor verify`, on one result or on the rows of a batch."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from diffactor.checking.verify import verify
+from diffactor.cli import status
+from diffactor.cli.common import computed, file_or_standard_input
+from diffactor.cli.explain import counted
+from diffactor.errors import InputError, VerificationError
+from diffactor.text.files import read_lines
+from diffactor.worker import Stopped
+
+_VERDICTS = {
+    status.CHECK_FAILED: "failed",
+    status.BAD_INPUT: "unreadable",
+    status.UNDECIDED: "undecided",
+    status.PROVED: "verified",
+}
+
+
+def _decoded(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
+
+
+def _check(options: Namespace, result: Any) -> tuple[int, str]:
+    """The status and the words for a result that holds; otherwise an exception."""
+    if isinstance(result, dict) and result.get("status") == "error" and "factors" not in result:
+        raise InputError(f"the row has no result: {result.get('error')}")
+    computed(options, verify, result)
+    factors = result["factors"]
+    product = f"the operator is the product of {counted(len(factors), 'factor')}"
+    if undecided := sum(not factor["irreducible"] for factor in factors):
+        return (
+            status.UNDECIDED,
+            f"Verified in part: {product}, with no proof of irreducibility for {undecided}.",
+        )
+    return status.PROVED, f"Verified: {product}, and every proof of irreducibility holds."
+
+
+def _check_rows(options: Namespace, lines: Iterator[tuple[int, str]]) -> int:
+    counts: Counter[int] = Counter()
+    for number, line in lines:
+        label = f"line {number}"
+        try:
+            row = _decoded(line)
+            if isinstance(row, dict) and "name" in row:
+                label += f" ({row['name']!a})"
+            code, words = _check(options, row)
+        except VerificationError as error:
+            code, words = status.CHECK_FAILED, f"check failed: {error}"
+        except InputError as error:
+            code, words = status.BAD_INPUT, str(error)
+        except Stopped as error:
+            code, words = status.UNDECIDED, str(error)
+        counts[code] += 1
+        if code != status.PROVED:
+            print(f"{label}: {words}", flush=True)
+    tally = ", ".join(f"{counts[code]:,} {verdict}" for code, verdict in _VERDICTS.items() if counts[code])
+    print(f"{counted(counts.total(), 'result')}: {tally}")
+    return next(code for code in _VERDICTS if counts[code])
+
+
+def _is_row(line: str) -> bool:
+    return line.lstrip().startswith("{") and line.rstrip().endswith("}")
+
+
+def run(options: Namespace) -> int:
+    path = file_or_standard_input(options.file, "a JSON file")
+    lines = ((number, line) for number, line in enumerate(read_lines(path), 1) if line.strip())
+    start = list(islice(lines, 2))
+    if not start:
+        raise InputError("the file is empty")
+    if len(start) == 2 and _is_row(start[0][1]):
+        return _check_rows(options, chain(start, lines))
+    code, words = _check(options, _decoded("".join(line for _, line in chain(start, lines))))
+    print(words)
+    return code
