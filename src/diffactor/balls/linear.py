@@ -47,13 +47,13 @@ def inverse(matrix: acb_mat) -> acb_mat:
     """An enclosure of the inverse. Success proves that every matrix in the ball is invertible."""
     size = matrix.nrows()
     rows = [left + right for left, right in zip(matrix.tolist(), identity(size).tolist(), strict=True)]
-    space = Subspace.zero(2 * size).extended(rows, lambda rest: _best_pivot([row[:size] for row in rest]))
+    space = Subspace.zero(2 * size).extended(rows, lambda rest: best_pivot([row[:size] for row in rest]))
     if space.dimension < size:
         raise PrecisionError("a matrix is not provably invertible")
     return from_rows([row[size:] for row in space.sorted().rows], size)
 
 
-def _best_pivot(rows: Rows) -> Position | None:
+def best_pivot(rows: Rows) -> Position | None:
     """The entry that is furthest from zero in units of its own radius.
 
     That choice is complete pivoting in the scaling that makes the errors uniform, so no scaling of rows or
@@ -121,7 +121,7 @@ class Subspace:
         """The rows modulo this space."""
         return (acb_mat(rows) * self._projection).tolist() if rows and self.rows else rows
 
-    def extended(self, rows: Rows, choose: Callable[[Rows], Position | None] = _best_pivot) -> Subspace:
+    def extended(self, rows: Rows, choose: Callable[[Rows], Position | None] = best_pivot) -> Subspace:
         """This space with those of the rows that are provably independent of it, which come last."""
         basis, pivots, pending = self.rows, list(self.pivots), self.reduce(rows)
         while pending and (position := choose(pending)):
@@ -165,7 +165,7 @@ def echelon(matrix: acb_mat, leftmost: bool = False) -> Subspace:
     `leftmost` as in the reduced row echelon form, which depends on the row space alone.
     """
     empty = Subspace.zero(matrix.ncols())
-    return empty.extended(matrix.tolist(), _leftmost_pivot if leftmost else _best_pivot).sorted()
+    return empty.extended(matrix.tolist(), _leftmost_pivot if leftmost else best_pivot).sorted()
 
 
 def row_basis(matrix: acb_mat, leftmost: bool = False) -> Subspace:
@@ -188,7 +188,7 @@ def spin_up(matrices: Sequence[acb_mat], seed: Sequence[acb], subalgebra: Sequen
     zeros can cut it into exact unit vectors.
     """
     space, pending = Subspace.zero(len(seed)), [list(seed)]
-    while position := _best_pivot(pending):
+    while position := best_pivot(pending):
         vector = pending.pop(position[0])
         row, known = acb_mat([vector]), space.dimension
         space = space.extended([(row * matrix).entries() for matrix in subalgebra] or [vector])

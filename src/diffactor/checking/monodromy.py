@@ -19,15 +19,11 @@ from diffactor.analytic.generators import Loop, LoopSystem
 from diffactor.errors import PrecisionError, VerificationError
 from diffactor.factoring.monodromy import criteria
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
-from diffactor.factoring.monodromy.representation import GUARD_BITS, LocalMonodromy, assemble, integrate
-from diffactor.local.fuchs import FuchsRelation
+from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
+from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.local.places import singular_places
 
-TESTS = {
-    criteria.SIMPLE_EIGENVALUE: criteria.simple_eigenvalue,
-    criteria.ONE_DIMENSIONAL_EIGENSPACES: criteria.one_dimensional_eigenspaces,
-}
-KINDS = frozenset(TESTS)
+KINDS = frozenset({criteria.SIMPLE_EIGENVALUE, criteria.ONE_DIMENSIONAL_EIGENSPACES, criteria.RANK_ONE})
 
 MAX_PRECISION, MAX_DEPTH, MAX_SEED = 1 << 18, 64, 1 << 64
 
@@ -54,21 +50,34 @@ def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
     if operator.order < 2 or operator.numerators[-1](base) == 0:
         raise VerificationError("a monodromy proof needs order 2 or more, and an ordinary base point")
     places = singular_places(operator)
-    bound = DegreeBound(operator, base, lambda: FuchsRelation(operator, places))
+    bound = DegreeBound(operator, places, base)
     system = LoopSystem(operator, places, base)
     for bits in (precision << doubling for doubling in range(DOUBLINGS + 1)):
         with suppress(PrecisionError):
             for monodromies in _growing_lists(system, points, bits):
                 with suppress(PrecisionError), ctx.workprec(bits + GUARD_BITS):
                     module = assemble(monodromies, operator.order)
-                    if element is None and module.local is None:
-                        continue
-                    trial = TESTS[proof["kind"]](module, criteria.spectrum_of(module, element))
+                    trial = _trial(module, proof["kind"], element)
                     if trial and (
                         trial.proves_irreducibility or (by_degree and bound.completes(module, trial, inf))
                     ):
                         return
     raise VerificationError(f"the {kind} test does not prove the factor irreducible")
+
+
+def _trial(
+    module: Representation, kind: str, element: criteria.RandomElement | None
+) -> criteria.Trial | None:
+    if kind == criteria.RANK_ONE:
+        return criteria.rank_one(module)
+    if element is None and module.local is None:
+        return None
+    test = (
+        criteria.simple_eigenvalue
+        if kind == criteria.SIMPLE_EIGENVALUE
+        else criteria.one_dimensional_eigenspaces
+    )
+    return test(module, criteria.spectrum_of(module, element))
 
 
 def _growing_lists(system: LoopSystem, points: Sequence[acb], bits: int) -> Iterator[list[LocalMonodromy]]:

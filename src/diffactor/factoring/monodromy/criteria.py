@@ -1,7 +1,7 @@
-"""The three tests for invariant subspaces (Chyzak, Goyer and Mezzarobba, section 5).
+"""The tests for invariant subspaces (Chyzak, Goyer and Mezzarobba, section 5).
 
-Each picks seed vectors and spins them up. An orbit that falls short is a candidate submodule. For the first
-two tests, orbits that all fill the space prove irreducibility.
+Each picks seed vectors and spins them up. An orbit that falls short is a candidate submodule. For all tests
+but van der Hoeven's, orbits that all fill the space prove irreducibility.
 """
 
 from __future__ import annotations
@@ -13,12 +13,14 @@ from dataclasses import dataclass
 from flint import acb, acb_mat
 
 from diffactor.balls.clusters import Cluster, root_clusters
-from diffactor.balls.linear import Subspace, echelon, from_rows, identity, inverse, kernel
+from diffactor.balls.linear import Subspace, best_pivot, echelon, from_rows, identity, inverse, kernel
 from diffactor.errors import PrecisionError
-from diffactor.factoring.monodromy.representation import LocalAlgebra, Representation
+from diffactor.factoring.monodromy.local import LocalAlgebra
+from diffactor.factoring.monodromy.representation import Representation
 
 SIMPLE_EIGENVALUE = "simple-eigenvalue"
 ONE_DIMENSIONAL_EIGENSPACES = "one-dimensional-eigenspaces"
+RANK_ONE = "rank-one-element"
 
 # The weights in a random combination are integers up to this size.
 WEIGHT_BOUND = 100
@@ -129,6 +131,18 @@ def one_dimensional_eigenspaces(module: Representation, spectrum: Spectrum) -> T
     return _spin(module, eigenvectors, [], ONE_DIMENSIONAL_EIGENSPACES)
 
 
+def rank_one(module: Representation) -> Trial | None:
+    """Norton's test for an element v w of rank one, such as the monodromy less the identity at a conifold.
+
+    Either the row w vanishes on a submodule, or the element takes a vector of it to the column v.
+    """
+    for element in module.rank_one:
+        rows = element.tolist()
+        if position := best_pivot(rows):
+            return _spin(module, [[row[position[1]] for row in rows]], [rows[position[0]]], RANK_ONE)
+    return None
+
+
 def multiple_eigenvalue(
     module: Representation, element: acb_mat, cluster: Cluster, others: Sequence[acb_mat]
 ) -> Trial:
@@ -163,13 +177,14 @@ def _longest_blocks(module: Representation, local: LocalAlgebra) -> Trial:
 
 
 def local_trial(module: Representation) -> Trial:
-    """The tests on the formal monodromy, whose eigenvalues and zeros are exact, if the module has one."""
+    """The tests on local monodromies, of which enough is known exactly to need no root finding."""
     if module.local is None:
-        return Trial([])
+        return rank_one(module) or Trial([])
     exact = spectrum_of(module, None)
     return (
         simple_eigenvalue(module, exact)
         or one_dimensional_eigenspaces(module, exact)
+        or rank_one(module)
         or _longest_blocks(module, module.local)
     )
 

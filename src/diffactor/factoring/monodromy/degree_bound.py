@@ -7,9 +7,6 @@ determinant that excludes zero proves that there is none. No further monodromy m
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cached_property
-
 from flint import acb_mat, ctx, fmpq
 
 from diffactor.algebra.operators import Operator
@@ -17,8 +14,8 @@ from diffactor.balls.linear import ZERO, inverse
 from diffactor.factoring.monodromy.criteria import Orbit, Trial
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.series import balls, concomitant, local_coefficients, taylor
-from diffactor.local.fuchs import FuchsRelation
-from diffactor.local.places import singular_places
+from diffactor.local.analysis import LocalData
+from diffactor.local.places import Place
 
 # The determinant loses about this many bits for each unknown.
 BITS_PER_UNKNOWN = 3
@@ -30,13 +27,11 @@ RELATION_SECONDS, SECONDS_PER_STEP = 0.05, 2e-6
 class DegreeBound:
     """The test for one operator with polynomial coefficients."""
 
-    def __init__(self, operator: Operator, base: fmpq, relation: Callable[[], FuchsRelation]) -> None:
-        self.operator, self.base, self._relation = operator, base, relation
-
-    @cached_property
-    def _adjoint_relation(self) -> FuchsRelation:
-        adjoint = self.operator.adjoint().primitive()
-        return FuchsRelation(adjoint, singular_places(adjoint))
+    def __init__(self, operator: Operator, places: list[Place], base: fmpq) -> None:
+        # Not the data of the task, whose bounds other stages may sharpen beyond what a replay finds.
+        self._local = LocalData(operator)
+        self._local.places = places
+        self.operator, self.base = operator, base
 
     def completes(self, module: Representation, trial: Trial, seconds: float) -> bool:
         """Whether the seeds whose orbits fell short are shown to generate the space, in that nominal time."""
@@ -46,22 +41,21 @@ class DegreeBound:
         return all(self._generates(module, orbit, limit) for orbit in trial.short)
 
     def _generates(self, module: Representation, orbit: Orbit, max_unknowns: float) -> bool:
-        relation = self._adjoint_relation if orbit.dual else self._relation()
+        local = self._local.adjoint if orbit.dual else self._local
         # The order of the annihilator is the dimension of the whole orbit.
-        orders = [order for order in relation.orders if order >= orbit.span.dimension]
+        orders = {order for order in local.fuchs.orders if order >= orbit.span.dimension}
         if not orders:
             return True
-        order, degree = max(orders), max(map(relation.degree_bound, orders))
+        order, degree = max(orders), local.degree_bound(orders)
         if (unknowns := (order + 1) * (degree + 1)) > max_unknowns:
             return False
-        operator, seed = self.operator, acb_mat([orbit.seed]).transpose()
+        seed = acb_mat([orbit.seed]).transpose()
         if orbit.dual:
             form = module.from_base.transpose() * seed
-            values = inverse(balls(operator, concomitant(operator, self.base))) * form
-            operator = operator.adjoint()
+            values = inverse(balls(self.operator, concomitant(self.operator, self.base))) * form
         else:
             values = module.to_base * seed
-        series = taylor(local_coefficients(operator, self.base), values.entries(), unknowns + order)
+        series = taylor(local_coefficients(local.operator, self.base), values.entries(), unknowns + order)
         rows = []
         for _ in range(order + 1):
             terms = [series[n] for n in range(unknowns)]

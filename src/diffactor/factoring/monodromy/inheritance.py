@@ -15,7 +15,7 @@ from flint import acb, acb_mat, acb_poly, ctx, fmpq
 
 from diffactor.algebra.operators import Operator
 from diffactor.balls.linear import ONE, columns, identity, inverse
-from diffactor.factoring.monodromy.representation import GUARD_BITS
+from diffactor.factoring.monodromy.local import GUARD_BITS
 from diffactor.factoring.monodromy.series import derivatives, local_coefficients, taylor
 
 

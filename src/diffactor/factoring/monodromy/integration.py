@@ -9,14 +9,8 @@ from dataclasses import dataclass
 from flint import acb, ctx
 
 from diffactor.analytic.generators import LoopSystem
-from diffactor.factoring.monodromy.representation import (
-    GUARD_BITS,
-    LocalMonodromy,
-    Representation,
-    assemble,
-    integrate,
-    local_dimension,
-)
+from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
+from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.factoring.task import Progress, Task
 
 # Nominal seconds that the linear algebra of one round takes, for each entry of a matrix.
@@ -53,6 +47,10 @@ class Integrator:
         costs = (self.system.cost(self.system.loops[index], bits) for index in self._missing(loops, bits))
         return round_seconds(self.task.operator.order) + sum(costs)
 
+    def reach(self, index: int) -> int:
+        """A bound on the number of dimensions that the loop can add to an orbit."""
+        return min(self.system.loops[index].place.multiplicity, self.task.operator.order)
+
     def sample(self, loops: list[int], bits: int) -> Generator[float, None, Sample]:
         order = self.task.operator.order
         for index in self._missing(loops, bits):
@@ -62,7 +60,7 @@ class Integrator:
         bits = max((self._bits[index] for index in loops), default=bits)
         with ctx.workprec(bits + GUARD_BITS):
             # The more polynomials in the first monodromy there are, the more of the algebra is exact.
-            loops = sorted(loops, key=lambda index: -local_dimension(self._known[index]))
+            loops = sorted(loops, key=lambda index: -self._known[index].exact_dimension)
             monodromies = [self._known[index] for index in loops]
             module = assemble(monodromies, order)
         return Sample(module, [self.system.loops[index].point for index in loops], bits, monodromies)

@@ -13,14 +13,18 @@ from dataclasses import dataclass
 
 from diffactor.factoring.monodromy.integration import Integrator
 
-INITIAL_BITS, INITIAL_DEPTH = 64, 2
+# The first precision is a constant plus some bits for each order, as each further matrix loses about as many.
+INITIAL_BITS, BITS_PER_ORDER = 32, 12
+
+# The number of factors in the first random elements.
+INITIAL_DEPTH = 2
 
 # Errors must be below 2^-SHARP_BITS for a ball that holds zero to count as evidence.
 SHARP_BITS = 8
 
 # The time that the deep track may take, as a multiple of that of the wide one: while the orbits grow, after
-# a matrix that changed nothing, and once all matrices have been seen.
-SHARE_WHILE_GROWING, SHARE_WHEN_STABLE, SHARE_WHEN_COMPLETE = 0.25, 1.5, 6.0
+# a matrix of full rank that changed nothing, and once all matrices have been seen.
+SHARE_WHILE_GROWING, SHARE_WHEN_STABLE, SHARE_WHEN_COMPLETE = 0.25, 2.0, 6.0
 
 
 @dataclass
@@ -29,12 +33,12 @@ class Round:
 
     loops: list[int]
     bits: int
-    # The number of factors in a random element.
     depth: int
     # Whether the candidate is credible enough to look for it over extension fields and in families.
     thorough: bool
-    # The dimensions of the orbits that fell short, and `Representation.noise` (None if integration failed).
+    # The dimensions of the orbits that fell short; none if the tests failed.
     dimensions: tuple[int, ...] = ()
+    # `Representation.noise`, or None if the integration failed.
     noise: int | None = None
 
     @property
@@ -46,58 +50,70 @@ class Plan:
     """An iterator of rounds, which ends only if there is a limit on the precision."""
 
     def __init__(self, integrator: Integrator, max_bits: int | None) -> None:
-        self._cost, self._max_bits = integrator.cost, max_bits
+        self._integrator, self._order, self._max_bits = integrator, integrator.task.operator.order, max_bits
         self._loops = [k for k, loop in enumerate(integrator.system.loops) if not loop.likely_apparent]
         self._essential: list[int] = []
         self._wide_seconds = self._deep_seconds = 0.0
-        self._deep_bits = self._complete_passes = 0
+        self._deep_bits, self._sharp_passes, self._complete = 0, 0, False
+        self._initial_bits = INITIAL_BITS + BITS_PER_ORDER * self._order
 
-    def _round(self, loops: list[int], bits: int, thorough: bool) -> Round:
-        # Longer products are more surely generic, and worse conditioned.
-        return Round(loops, bits, INITIAL_DEPTH + self._complete_passes // 2, thorough)
+    def __iter__(self) -> Iterator[Round]:
+        bits = self._initial_bits
+        while self._allows(bits):
+            last = yield from self._wide_pass(bits)
+            if last.is_sharp or last.noise is None:
+                bits, self._sharp_passes = 2 * bits, self._sharp_passes + last.is_sharp
+            else:
+                # Make up for the measured loss; but a proof may need much less, so try a small step first.
+                target = max(3 * bits // 2, bits + last.noise + self._initial_bits)
+                bits = min(target, 4 * bits) if bits == self._initial_bits else min(target, 32 * bits)
 
     def _allows(self, bits: int) -> bool:
         return self._max_bits is None or bits <= self._max_bits
 
-    def __iter__(self) -> Iterator[Round]:
-        bits = INITIAL_BITS
-        while self._allows(bits):
-            last = yield from self._wide_pass(bits)
-            bits = _raised(last)
+    def _round(self, loops: list[int], bits: int, thorough: bool) -> Round:
+        # Longer products are more surely generic, and worse conditioned.
+        return Round(loops, bits, INITIAL_DEPTH + self._sharp_passes // 2, thorough)
+
+    def _next_loop(self, active: list[int], bits: int) -> list[int]:
+        """The loop that costs least for the dimensions it can add, if any is left."""
+        cost, reach = self._integrator.cost, self._integrator.reach
+        waiting = [index for index in self._loops if index not in active]
+        # Pricing a loop means planning its route, so only the likeliest few are compared.
+        shortlist = dict.fromkeys(waiting[:2] + sorted(waiting, key=reach, reverse=True)[:1])
+        return sorted(shortlist, key=lambda index: cost([index], bits) / reach(index))[:1]
 
     def _wide_pass(self, bits: int) -> Generator[Round, None, Round]:
         """Rounds with ever more loops at one precision, until all are in or the errors are too large."""
-        active, previous = self._essential or self._loops[:1], None
-        waiting = [index for index in self._loops if index not in active]
+        cost, active, previous = self._integrator.cost, self._essential or self._next_loop([], bits), None
         while True:
-            self._wide_seconds += self._cost(active, bits)
-            yield (current := self._round(active, bits, thorough=not waiting))
+            self._wide_seconds += cost(active, bits)
+            yield (current := self._round(active, bits, thorough=len(active) == len(self._loops)))
+            if not (current.is_sharp and current.dimensions):
+                if previous and len(previous.loops) > 1:
+                    # The last loop is the trouble, and the candidate may not need it.
+                    yield from self._deepen(bits, SHARE_WHEN_STABLE, cost(active, 2 * bits))
+                else:
+                    self._essential = active
+                return current
             growing = previous is None or current.dimensions != previous.dimensions
             if (growing or len(self._essential) < 2) and not set(active[-1:]) <= set(self._essential):
                 self._essential, self._deep_bits = [*self._essential, active[-1]], 0
-            if not current.is_sharp:
+            if current.thorough:
+                self._complete = True
+                yield from self._deepen(bits, SHARE_WHEN_COMPLETE, cost(active, 2 * bits))
                 return current
-            self._complete_passes += not waiting
-            next_seconds = self._cost(waiting[:1], bits) if waiting else self._cost(active, 2 * bits)
-            yield from self._deepen(bits, SHARE_WHILE_GROWING if growing else SHARE_WHEN_STABLE, next_seconds)
-            if not waiting:
-                return current
-            active, waiting, previous = [*active, waiting[0]], waiting[1:], current
+            following = self._next_loop(active, bits)
+            stable = 0 if growing else SHARE_WHEN_STABLE * self._integrator.reach(active[-1]) / self._order
+            share = SHARE_WHEN_COMPLETE if self._complete else max(SHARE_WHILE_GROWING, stable)
+            yield from self._deepen(bits, share, cost(following, bits))
+            active, previous = active + following, current
 
     def _deepen(self, wide_bits: int, share: float, next_wide_seconds: float) -> Iterator[Round]:
         """The rounds of the deep track that fit into its share before the next wide round."""
-        allowance = (SHARE_WHEN_COMPLETE if self._complete_passes else share) * (
-            self._wide_seconds + next_wide_seconds
-        )
+        allowance = share * (self._wide_seconds + next_wide_seconds)
         while len(self._essential) > 1 and self._allows(bits := 2 * max(self._deep_bits, wide_bits)):
-            if self._deep_seconds + (seconds := self._cost(self._essential, bits)) > allowance:
+            if self._deep_seconds + (seconds := self._integrator.cost(self._essential, bits)) > allowance:
                 return
             self._deep_seconds, self._deep_bits = self._deep_seconds + seconds, bits
             yield self._round(self._essential, bits, thorough=True)
-
-
-def _raised(last: Round) -> int:
-    """The next precision: double, or what the measured loss asks for, since a proof may need much less."""
-    if last.is_sharp or last.noise is None:
-        return 2 * last.bits
-    return min(4 * last.bits, max(3 * last.bits // 2, last.bits + last.noise + INITIAL_BITS))

@@ -2,59 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
 
 from flint import acb, acb_mat
 
-from diffactor.analytic.generators import Frame, Loop, LoopSystem
-from diffactor.balls.linear import ZERO, Subspace, columns, identity, is_nonzero, spin_up
+from diffactor.balls.linear import ZERO, Subspace, columns, identity, spin_up
 from diffactor.balls.recognition import magnitude
 from diffactor.errors import PrecisionError
-
-# The working precision exceeds that of the matrices by this much, so that rounding errors do not count.
-GUARD_BITS = 32
-
-LocalMonodromy: TypeAlias = Frame | acb_mat
-
-
-def _without_diagonal(frame: Frame, label: int) -> acb_mat:
-    """The block of one exponent class in the formal monodromy, less its eigenvalue, and zero elsewhere."""
-    members = [other == label for other in frame.classes]
-    return acb_mat(
-        [
-            [entry if members[i] and members[j] and i != j else ZERO for j, entry in enumerate(row)]
-            for i, row in enumerate(frame.formal.tolist())
-        ]
-    )
-
-
-class LocalAlgebra:
-    """The polynomials in the formal monodromy of a regular singular point, in its Frobenius basis.
-
-    The generalised eigenspaces are the exponent classes. The projector on one and the nilpotent part in it
-    are such polynomials, and their zeros are exact.
-    """
-
-    def __init__(self, frame: Frame) -> None:
-        size = len(frame.classes)
-        self.multiplicities = Counter(frame.classes)
-        # For each class: its projector, then the nonzero powers of its nilpotent part.
-        self.chains: dict[int, list[acb_mat]] = {}
-        # An element with the Jordan blocks of the monodromy, and the labels of the classes as eigenvalues.
-        self.element = acb_mat(size, size)
-        for label in self.multiplicities:
-            projector, nilpotent = acb_mat(size, size), _without_diagonal(frame, label)
-            for i, other in enumerate(frame.classes):
-                projector[i, i] = int(other == label)
-            self.element += label * projector + nilpotent
-            self.chains[label] = chain = [projector]
-            while len(chain) < self.multiplicities[label] and is_nonzero(power := chain[-1] * nilpotent):
-                chain.append(power)
-        self.basis = [matrix for chain in self.chains.values() for matrix in chain]
+from diffactor.factoring.monodromy.local import LocalAlgebra, LocalMonodromy
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +25,8 @@ class Representation:
     to_base: acb_mat
     from_base: acb_mat
     local: LocalAlgebra | None = None
+    # Elements whose exact values are known to have rank at most one.
+    rank_one: Sequence[acb_mat] = ()
 
     @staticmethod
     def plain(generators: list[acb_mat], dimension: int) -> Representation:
@@ -108,40 +67,23 @@ class Representation:
         return Representation.plain([image.transpose() for image in images], submodule.dimension)
 
 
-def integrate(system: LoopSystem, loop: Loop, bits: int) -> LocalMonodromy:
-    """The monodromy of a loop: factored through a Frobenius basis if there is one, else as a matrix."""
-    return system.frame(loop, bits) or system.matrix(loop, bits)
-
-
 def assemble(monodromies: Sequence[LocalMonodromy], dimension: int) -> Representation:
-    """The monodromies in the Frobenius basis of the first if it has one, and else at the base point."""
-    anchor = monodromies[0] if monodromies and not isinstance(monodromies[0], acb_mat) else None
-    to_base, from_base = (anchor.basis, anchor.inverse) if anchor else (identity(dimension),) * 2
-    generators = [
-        from_base * monodromy * to_base
-        if isinstance(monodromy, acb_mat)
-        else (from_base * monodromy.basis) * _shifted(monodromy) * (monodromy.inverse * to_base)
-        for monodromy in monodromies
-        if monodromy is not anchor
-    ]
+    """The monodromies in the basis of the first, which is a Frobenius basis if it has one."""
+    if not monodromies:
+        return Representation.plain([], dimension)
+    anchor, generators, rank_one = monodromies[0], [], []
+    for monodromy in monodromies:
+        there, back = (
+            (identity(dimension),) * 2
+            if monodromy is anchor
+            else (monodromy.inverse * anchor.basis, anchor.inverse * monodromy.basis)
+        )
+        if monodromy is not anchor or anchor.algebra is None:
+            generators.append(back * monodromy.generator * there)
+        if monodromy.rank_one is not None:
+            rank_one.append(back * monodromy.rank_one * there)
     if not all(
-        entry.is_finite() for matrix in (*generators, to_base, from_base) for entry in matrix.entries()
+        map(acb.is_finite, (e for m in (*generators, anchor.basis, anchor.inverse) for e in m.entries()))
     ):
         raise PrecisionError("a monodromy matrix has an infinite entry")
-    return Representation(generators, to_base, from_base, LocalAlgebra(anchor) if anchor else None)
-
-
-def _shifted(frame: Frame) -> acb_mat:
-    """The formal monodromy less its commonest eigenvalue: the same algebra, with more exact zeros."""
-    members = [
-        i for i, label in enumerate(frame.classes) if label == max(frame.classes, key=frame.classes.count)
-    ]
-    shifted = frame.formal - frame.formal[members[0], members[0]]
-    for i in members:
-        shifted[i, i] = ZERO
-    return shifted
-
-
-def local_dimension(monodromy: LocalMonodromy) -> int:
-    """The dimension of the exact algebra that a monodromy brings if it comes first."""
-    return 0 if isinstance(monodromy, acb_mat) else len(LocalAlgebra(monodromy).basis)
+    return Representation(generators, anchor.basis, anchor.inverse, anchor.algebra, rank_one)

@@ -14,6 +14,7 @@ from typing import TypeAlias
 from flint import arb, ctx, fmpq
 
 from diffactor.algebra.operators import Operator
+from diffactor.analytic.equation import OutOfReach
 from diffactor.analytic.generators import LoopSystem
 from diffactor.errors import PrecisionError
 from diffactor.factoring.monodromy.annihilator import Annihilator, Guess, guess_in, guesses_over
@@ -22,8 +23,9 @@ from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.inheritance import Monodromy
 from diffactor.factoring.monodromy.integration import Integrator, Sample, round_seconds
 from diffactor.factoring.monodromy.isotypic import algebraic_submodule
+from diffactor.factoring.monodromy.local import GUARD_BITS
 from diffactor.factoring.monodromy.plan import INITIAL_DEPTH, Plan
-from diffactor.factoring.monodromy.representation import GUARD_BITS, Representation, assemble
+from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.factoring.task import Irreducible, Outcome, Proof, Split, Stage, Task, Undecided
 
 # With an irregular singular point the search need not end, so it stops at this precision.
@@ -45,13 +47,20 @@ def monodromy_stage(task: Task) -> Stage:
     """Decide a Fuchsian operator, and any other if its monodromy alone can."""
     if task.monodromy is not None and (outcome := (yield from _from_inherited(task, task.monodromy))):
         return outcome
+    try:
+        return (yield from _from_loops(task))
+    except OutOfReach as error:
+        return Undecided(f"the monodromy cannot be computed: {error}")
+
+
+def _from_loops(task: Task) -> Stage:
     yield SECONDS_PER_POINT * task.operator.numerators[-1].degree()
     fuchsian = all(place.regular for place in task.places)
     integrator = Integrator(task, LoopSystem(task.operator, task.places, jobs=task.jobs))
     base = integrator.system.base
-    search, bound = _Search(task, base), DegreeBound(task.operator, base, lambda: task.fuchs)
+    search, bound = _Search(task, base), DegreeBound(task.operator, task.places, base)
     for step in Plan(integrator, None if fuchsian else IRREGULAR_MAX_BITS):
-        with suppress(PrecisionError):
+        try:
             sample = yield from integrator.sample(step.loops, step.bits)
             task.monodromy = Monodromy(base, sample.bits, sample.points, sample.module.at_base)
             step.noise = sample.module.noise
@@ -61,11 +70,14 @@ def monodromy_stage(task: Task) -> Stage:
                 return outcome
             # The degree bound gets the time of a doubling, once a second matrix has failed to settle it.
             seconds = integrator.cost(step.loops, 2 * sample.bits) if step.loops[1:] else 0
-            if step.thorough and not fuchsian:
-                seconds += IRREGULAR_BOUND_SECONDS
+            seconds += IRREGULAR_BOUND_SECONDS if step.thorough and not fuchsian else 0
             with ctx.workprec(sample.bits + GUARD_BITS):
                 if bound.completes(sample.module, findings.trial, seconds):
                     return Irreducible(findings.proof(base, by_degree=True))
+        except OutOfReach:
+            raise
+        except PrecisionError:
+            continue  # The plan sees what is missing from the round, and raises the precision.
     return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
 
 
