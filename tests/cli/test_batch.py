@@ -35,6 +35,8 @@ def database(path, count):
         f"'a', Dx\n'b+c', {EQUATION}",
         f'name,operator\n"a","Dx"\n,\nb+c,"{EQUATION}",\n',
         f"a;Dx\nb+c;{EQUATION}",
+        f"sep=;\nname;operator\na;Dx\nb+c;{EQUATION}",
+        json.dumps([{"name": "a", "operator": "Dx"}, {"name": "b+c", "operator": EQUATION}], indent=1),
         f"a\tDx\nb+c\t{EQUATION}",
         f'Order,Operator,Name\n1,Dx,a\n2,"{EQUATION}",b+c',
         f'{{"name": "a", "operator": "Dx"}}\n\n{{"operator": "{EQUATION}", "name": "b+c", "order": 2}}',

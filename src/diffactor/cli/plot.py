@@ -188,8 +188,7 @@ def draw(result: Monodromy, path: str, variable: str) -> None:
         unit = f" / $10^{{{view.exponent}}}$" if view.exponent else ""
         title = f"Detail {chr(ord('A') + index - 1)}" if index else "Singular points and loops"
         if view.is_recentred:
-            title += (
-                f", centre ≈ {complex_text(acb(*(fmpq(*c.as_integer_ratio()) for c in view.centre)), 6, 'i')}"
-            )
+            centre = acb(*(fmpq(*part.as_integer_ratio()) for part in view.centre))
+            title += f", centre ≈ {complex_text(centre, 6, 'i')}"
         axes.set(title=title, xlabel=f"Re {shown}{unit}", ylabel=f"Im {shown}{unit}")
     figure.savefig(path, dpi=130)

@@ -28,6 +28,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 STANDARD_INPUT = "-"
+UNDECODABLE = "\ufffd"
 
 
 def _encoding(start: bytes) -> str:
@@ -35,7 +36,7 @@ def _encoding(start: bytes) -> str:
         if start.startswith(mark):
             return encoding
     # UTF-16 without a mark shows in the zero half of each ASCII character.
-    if 0 in start:
+    if 8 * start.count(0) > len(start):
         return "utf-16-le" if start[1::2].count(0) >= start[::2].count(0) else "utf-16-be"
     return "utf-8-sig"
 

@@ -9,9 +9,9 @@ from diffactor.algebra.operators import Operator
 from diffactor.errors import InputError
 from diffactor.text.constants import over_smallest_field
 from diffactor.text.expansion import constant_of, is_constant
-from diffactor.text.grammar import Reader
 from diffactor.text.idioms import reduce_idioms
 from diffactor.text.limits import MAX_NESTING
+from diffactor.text.reader import Reader
 from diffactor.text.symbols import Symbols, find_symbols
 from diffactor.text.tokens import Tokens, shortened
 

@@ -11,12 +11,14 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from diffactor.errors import InputError
-from diffactor.text.files import read_lines
+from diffactor.text.files import UNDECODABLE, read_lines
 from diffactor.text.limits import MAX_SIZE
 
 # How many lines are looked at to tell the kind of a file: the first may be a title, or be the bad one.
 _SAMPLE = 20
 _SEPARATORS = ",;\t"
+# Spreadsheets may start a file with sep=; and text copied from a page may sit in a fence.
+_COMMENTS = ("#", "%", "//", "sep=", "```")
 _QUOTED = r"""\s*("(?:[^"]|"")*"|'[^']*')\s*"""
 
 
@@ -30,7 +32,7 @@ class Entry(NamedTuple):
 
 
 def _is_blank(line: str) -> bool:
-    return not line.strip(_SEPARATORS + " \n\x1a") or line.lstrip().startswith(("#", "%"))
+    return not line.strip(_SEPARATORS + " \n\x1a") or line.lstrip().startswith(_COMMENTS)
 
 
 def _unquoted(field: str) -> str:
@@ -59,15 +61,22 @@ def _is_named(line: str, separator: str) -> bool:
     return _is_balanced(name) and not re.search(r"[=\\^*\[{]", name) and not re.match(r"[^(\[{]*[)\]}]", rest)
 
 
-def _json_entry(source: str, line: str) -> Entry:
+def _json_entries(source: str, text: str) -> list[Entry]:
+    """The entry of one object, or those of a list."""
     try:
-        record = json.loads(line)
+        data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        return Entry(source, None, f"not valid JSON: {error}", is_faulty=True)
+        return [Entry(source, None, f"not valid JSON: {error}", is_faulty=True)]
+    if isinstance(data, list) and data:
+        return [_json_entry(f"{source}:{number}", record) for number, record in enumerate(data, 1)]
+    return [_json_entry(source, data)]
+
+
+def _json_entry(source: str, record: object) -> Entry:
     record = record if isinstance(record, dict) else {}
     name = None if record.get("name") is None else str(record["name"])
     if not isinstance(record.get("operator"), str):
-        return Entry(source, name, 'the line needs a JSON object with a string "operator"', is_faulty=True)
+        return Entry(source, name, 'expected a JSON object with a string "operator"', is_faulty=True)
     return Entry(source, name, record["operator"])
 
 
@@ -107,15 +116,25 @@ def _file_entries(path: str, by_line: bool) -> Iterator[Entry]:
     rows = ((f"{path}:{number}", line) for number, line in chain(start, lines) if not _is_blank(line))
     votes = {separator: sum(_is_named(line, separator) for line in sample) for separator in _SEPARATORS}
     separator = max(votes, key=votes.__getitem__)
+    whole = (line for _, line in chain(start, lines))
     if by_line:
         yield from (Entry(source, None, line.strip()) for source, line in rows)
+    elif re.match(r'\s*(\[\s*\{|\{ *\n)\s*"', "".join(sample)):
+        yield from _json_entries(path, "".join(whole))
     elif any(re.match(r'\s*\{\s*"', line) for line in sample):
-        yield from (_json_entry(source, line) for source, line in rows)
-    elif votes[separator]:
+        yield from chain.from_iterable(_json_entries(source, line) for source, line in rows)
+    elif votes[separator] or "operator" in (_unquoted(line).lower() for line in sample[:1]):
         yield from _table_entries(rows, separator)
     else:
-        characters = chain.from_iterable(line for _, line in chain(start, lines))
-        yield Entry(path, None, "".join(islice(characters, MAX_SIZE + 1)))
+        yield Entry(path, None, "".join(islice(chain.from_iterable(whole), MAX_SIZE + 1)))
+
+
+def _with_sound_name(entry: Entry) -> Entry:
+    if UNDECODABLE in (entry.name or ""):
+        return entry._replace(
+            text="the name is not valid UTF-8 or UTF-16: save the file as UTF-8", is_faulty=True
+        )
+    return entry
 
 
 def _paths(source: str) -> Iterator[str]:
@@ -131,6 +150,6 @@ def find_entries(sources: Iterable[str], by_line: bool, output: str | None) -> I
     for path in chain.from_iterable(map(_paths, sources)):
         if output is None or os.path.realpath(path) != os.path.realpath(output):
             try:
-                yield from _file_entries(path, by_line)
+                yield from map(_with_sound_name, _file_entries(path, by_line))
             except InputError as error:
                 yield Entry(path, None, str(error), is_faulty=True)
