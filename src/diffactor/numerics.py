@@ -57,7 +57,7 @@ def transition_matrix(
     0.7853981634
     """
     _require_integer("bits", bits, MAX_BITS)
-    continuation = _continuation(operator, path, jobs)
+    continuation = _continuation(operator, path, bits, jobs)
     return _enclose(lambda work: [continuation.matrix(work)], bits, operator, len(continuation.legs))[0]
 
 
@@ -80,7 +80,8 @@ def evaluate(
     """
     _require_integer("digits", digits, MAX_BITS // 4)
     values = _numbers("the initial values", initial_values)
-    continuation = _continuation(operator, path, jobs)
+    bits = ceil(digits * log2(10)) + 1
+    continuation = _continuation(operator, path, bits, jobs)
     if len(values) != operator.order:
         raise InputError(
             f"an operator of order {operator.order} needs as many initial values, not {len(values)}"
@@ -94,7 +95,7 @@ def evaluate(
         with ctx.workprec(work + 16):
             return [acb_mat([[sum((matrix[row, k] * v.ball() for k, v in enumerate(values)), acb(0))]])]
 
-    return _enclose(value, ceil(digits * log2(10)) + 1, operator, len(continuation.legs))[0][0, 0]
+    return _enclose(value, bits, operator, len(continuation.legs))[0][0, 0]
 
 
 def monodromy(operator: Operator, *, base: Number | None = None, bits: int = 53, jobs: int = 1) -> Monodromy:
@@ -112,7 +113,7 @@ def monodromy(operator: Operator, *, base: Number | None = None, bits: int = 53,
     origin = None if base is None else _number(base)
     if origin is not None and origin.anchor is not None:
         raise InputError("the real and imaginary parts of the base point must be rational")
-    system = LoopSystem(_nonzero(operator), base=origin, jobs=jobs)
+    system = LoopSystem(_nonzero(operator), base=origin, jobs=jobs, bits=bits)
     loops = system.tour
 
     def matrices(work: int) -> list[acb_mat]:
@@ -141,12 +142,12 @@ def _enclose(
         raise InputError(f"the continuation is out of reach: {error}") from None
 
 
-def _continuation(operator: Operator, path: Iterable[Number], jobs: int) -> Continuation:
+def _continuation(operator: Operator, path: Iterable[Number], bits: int, jobs: int) -> Continuation:
     _require_integer("jobs", jobs)
     vertices = _numbers("the path", path)
     if not vertices:
         raise InputError("the path has no points")
-    return Continuation(Equation(_nonzero(operator)), vertices, jobs)
+    return Continuation(Equation(_nonzero(operator)), vertices, bits, jobs)
 
 
 def _nonzero(operator: object) -> Operator:

@@ -34,6 +34,6 @@ def to_accuracy(compute: Callable[[int], list[acb_mat]], bits: int, expected_los
             width = max(map(radius_bits, matrices))
         # Radii above 1 multiply one another, and say too much.
         missing = bits + ceil(min(width, 3 * work)) if width < HUGE else work
-        work += max(0, missing) + 16 + work // 64
+        work += max(0, missing) + 32 + bits // 256
         if work > bits + bits // 8 + LARGEST_LOSS:
             raise OutOfReach("the solutions grow too large")

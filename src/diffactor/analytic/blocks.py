@@ -12,13 +12,15 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import repeat
-from operator import floordiv, mul
+from itertools import islice, repeat
+from operator import and_, floordiv, lshift, mul
 
 from gmpy2 import mpz, pack, unpack
 
-from diffactor.analytic.packing import Slots, largest_bits
+from diffactor.analytic.packing import Slots
 from diffactor.analytic.recurrence import Recurrence
+
+Rows = Iterator[list[mpz]]
 
 
 @dataclass(frozen=True)
@@ -34,127 +36,127 @@ class Layout:
         return self.levels * self.stride - self.skipped
 
 
-def solve_real(sums: list[mpz], lead: list[mpz], stride: int) -> list[mpz]:
-    """The u with lead(S) u + sums nearly zero, level by level from the top."""
-    divisor, rest = -lead[0], lead[1:]
-    terms = list(sums)
-    for lane in range(stride):
-        found: list[mpz] = []
-        for total in sums[lane::stride]:
-            found.insert(0, sum(map(mul, rest, found), total) // divisor)
-        terms[lane::stride] = found[::-1]
-    return terms
+def _rotation(slots: Slots) -> Callable[[mpz], mpz]:
+    """Multiplication by i, for lanes that alternate between real and imaginary parts."""
+    width, bias = slots.width, slots.bias
+    even_ones = pack([1] * (slots.count // 2), 2 * width)
+    even = (even_ones << width) - even_ones
+    rotated_bias = even << (width - 1)
+
+    def times_i(packed: mpz) -> mpz:
+        packed += bias
+        return ((packed & even) << width) - ((packed >> width) & even) - rotated_bias
+
+    return times_i
 
 
-def solve_complex(sums: list[mpz], real: list[mpz], imag: list[mpz], stride: int) -> list[mpz]:
-    """Like `solve_real`, for a complex `lead` and lanes that alternate between the two parts."""
-    a, b = real[0], imag[0]
-    divisor = -(a * a + b * b)
-    terms: list[mpz] = []
-    for lane in range(0, len(sums), 2):
-        x, y = sums[lane], sums[lane + 1]
-        for t in range(1, lane // stride + 1):
-            u, v = terms[lane - t * stride], terms[lane - t * stride + 1]
-            x, y = x + real[t] * u - imag[t] * v, y + real[t] * v + imag[t] * u
-        terms += ((a * x + b * y) // divisor, (a * y - b * x) // divisor)
-    return terms
+def _division(slots: Slots) -> Callable[[mpz, mpz], mpz]:
+    """Division, rounding down, of lanes below 2^(width-2) by one integer that is below it too."""
+    width, ones, mask = slots.width, slots.ones, slots.mask
+
+    def divide(packed: mpz, divisor: mpz) -> mpz:
+        if divisor < 0:
+            packed, divisor = -packed, -divisor
+        # A multiple of the divisor between 2^(width-2) and 2^(width-1) makes every lane positive.
+        bias = ones << (width - 1 - divisor.bit_length())
+        quotients = map(floordiv, unpack((packed + bias * divisor) & mask, width), repeat(divisor))
+        return pack(list(quotients), width) - bias
+
+    return divide if slots.count > 1 else floordiv
 
 
 class Block:
     """The terms from index `start` on, for as long as they stay at most 2^size in every lane.
 
     The history must obey that bound. The slots then hold every sum that is unpacked, as
-    `Recurrence.norm` bounds the sum of the multipliers.
+    `Recurrence.norm` bounds the sum of the multipliers. The first lane that breaks the bound is
+    itself exact and fits in its slot, and carries go only to later lanes: so it is always noticed.
     """
 
     def __init__(self, recurrence: Recurrence, layout: Layout, size: int, start: int, stop: int) -> None:
-        self.recurrence, self.layout, self.size = recurrence, layout, size
-        self.start, self.stop = start, stop
-        self.slots = Slots(layout.count, size + recurrence.norm(stop).bit_length() + 3)
+        self.recurrence, self.layout, self.start, self.stop = recurrence, layout, start, stop
+        multipliers = recurrence.norm(stop) * (1 if recurrence.has_real_lead else recurrence.lead_norm(stop))
+        self.slots = Slots(layout.count, size + multipliers.bit_length() + 3)
+        # Every lane is in [-2^size, 2^size) exactly when adding `_lift` sets no bit of `_too_large`.
+        self._lift = self.slots.ones << size
+        self._too_large = self.slots.mask - ((self._lift << 1) - self.slots.ones)
 
-    def run(self, history: list[mpz]) -> list[mpz]:
-        """The next terms, packed like the last ones in `history`. Fewer than asked if one is too large."""
-        recurrence = self.recurrence
-        bias, rows = recurrence.biased_rows(self.start, self.stop, self.layout.levels)
-        if self.layout.levels == 1 and recurrence.has_real_lead:
-            return self._run_plain(history, bias, rows)
-        return self._run_general(history, bias, rows)
+    def run(self, past: list[mpz]) -> list[mpz]:
+        """The next terms, packed like those in `past`. Fewer than asked if one is too large."""
+        bias, rows = self.recurrence.biased_rows(self.start, self.stop, self.layout.levels)
+        if self.layout.levels > 1:
+            return self._with_logarithms(past, bias, rows)
+        return self._plain(past, bias, *(part[0] for part in rows))
 
-    def _times_i(self) -> Callable[[mpz], mpz]:
-        slots, width = self.slots, self.slots.width
-        even_ones = pack([1] * (slots.count // 2), 2 * width)
-        even, bias = (even_ones << width) - even_ones, slots.bias
-        correction = even << (width - 1)  # what the rotation makes of the bias
-
-        def times_i(packed: mpz) -> mpz:
-            packed += bias
-            return ((packed & even) << width) - ((packed >> width) & even) - correction
-
-        return times_i
-
-    def _run_plain(self, past: list[mpz], bias: int, rows: list[list[Iterator[list[mpz]]]]) -> list[mpz]:
-        """No logarithm and a real divisor: the lanes are divided without removing their bias."""
-        slots, width, half, ones = self.slots, self.slots.width, self.slots.half, self.slots.ones
-        offset, row_bias = slots.bias, mpz(1) << bias
-        # A packed term lies in [-2^size, 2^size) lane by lane exactly when this test passes.
-        lift = ones << self.size
-        too_large = slots.mask - ((lift << 1) - ones)
-        times_i, imag_rows = (self._times_i(), rows[1][0]) if len(rows) == 2 else (None, rows[0][0])
-        history, window = deque(past, len(past)), sum(past)
-        terms, single = [], slots.count == 1
-        for _, row in zip(range(self.start, self.stop), rows[0][0], strict=False):
-            excess = -window << bias
-            total = sum(map(mul, row, history), excess)
-            if times_i:
-                total += times_i(sum(map(mul, next(imag_rows), history), excess))
-            divisor = row[-1] - row_bias
-            if single:
-                term = -total // divisor
-            else:
-                if divisor < 0:
-                    divisor, total = -divisor, -total
-                quotients = map(floordiv, unpack(offset - total, width), repeat(divisor))
-                term = pack(list(quotients), width) - half // divisor * ones
+    def _plain(self, past: list[mpz], bias: int, real: Rows, imag: Rows | None = None) -> list[mpz]:
+        lift, too_large, row_bias = self._lift, self._too_large, mpz(1) << bias
+        divide, times_i = _division(self.slots), _rotation(self.slots)
+        # `window` is minus the sum of the history, and takes the bias of the rows out again.
+        history, window, terms = deque(past, len(past)), -sum(past), []
+        for row in islice(real, self.stop - self.start):
+            excess = window << bias
+            total, divisor = sum(map(mul, row, history), excess), row[-1] - row_bias
+            if imag:
+                row = next(imag)
+                total += times_i(sum(map(mul, row, history), excess))
+                if other := row[-1] - row_bias:
+                    total, divisor = divisor * total - other * times_i(total), divisor**2 + other**2
+            term = divide(-total, divisor)
             if (term + lift) & too_large:
                 break
-            window += term - history[0]
+            window += history[0] - term
             history.append(term)
             terms.append(term)
         return terms
 
-    def _run_general(self, past: list[mpz], bias: int, rows: list[list[Iterator[list[mpz]]]]) -> list[mpz]:
+    def _with_logarithms(self, past: list[mpz], bias: int, rows: list[list[Rows]]) -> list[mpz]:
         slots, layout, row_bias = self.slots, self.layout, mpz(1) << bias
         shifts = [t * layout.stride * slots.width for t in range(layout.levels)]
         # S^t drops the last t levels, so they are cut before they are multiplied.
         masks = [slots.mask >> shift for shift in shifts]
         histories = [deque([term & mask for term in past], len(past)) for mask in masks]
-        times_i = self._times_i() if len(rows) == 2 else None
-        real_lead, padding = self.recurrence.has_real_lead, [mpz(0)] * layout.skipped
-        window, terms = sum(histories[0]), []
-        for _ in range(self.start, self.stop):
-            excess = -sum([window << (shift + bias) for shift in shifts])
-            totals, leads = [], []
-            for streams in rows:
-                total, lead = excess, []
-                for stream, history, shift in zip(streams, histories, shifts, strict=True):
-                    row = next(stream)
-                    total += sum(map(mul, row, history)) << shift
-                    lead.append(row[-1] - row_bias)
-                totals.append(total)
-                leads.append(lead)
-            sums = padding + slots.unpack(totals[0] + times_i(totals[1]) if times_i else totals[0])
-            if real_lead:
-                lanes = solve_real(sums, leads[0], layout.stride)
-            else:
-                lanes = solve_complex(sums, leads[0], leads[1], layout.stride)
-            if largest_bits(lanes) > self.size:
+        times_i, solve, skipped = _rotation(slots), self._triangular_solver(), layout.skipped * slots.width
+        imag = zip(*rows[1], strict=True) if len(rows) == 2 else None
+        window, terms, other = -sum(histories[0]), [], []
+        for taylor in islice(zip(*rows[0], strict=True), self.stop - self.start):
+            excesses = list(map(and_, masks, repeat(window << bias)))
+            products = map(sum, map(map, repeat(mul), taylor, histories), excesses)
+            total, lead = sum(map(lshift, products, shifts)), [row[-1] - row_bias for row in taylor]
+            if imag:
+                taylor = next(imag)
+                products = map(sum, map(map, repeat(mul), taylor, histories), excesses)
+                total += times_i(sum(map(lshift, products, shifts)))
+                other = [] if self.recurrence.has_real_lead else [row[-1] - row_bias for row in taylor]
+            term = sum(map(lshift, solve(total << skipped, lead, other), shifts)) >> skipped
+            if (term + self._lift) & self._too_large:
                 break
-            term = slots.pack(lanes[layout.skipped :])
-            window += term - histories[0][0]
-            for history, mask in zip(histories, masks, strict=True):
+            window += histories[0][0] - term
+            for history, mask in zip(histories, masks, strict=False):
                 history.append(term & mask)
             terms.append(term)
         return terms
+
+    def _triangular_solver(self) -> Callable[[mpz, list[mpz], list[mpz]], list[mpz]]:
+        """The levels of the u with (real(S) + i imag(S)) u + total nearly zero, from the top."""
+        level = Slots(self.layout.stride, self.slots.width)
+        bias, mask, bits = level.bias, level.mask, level.count * level.width
+        full_bias = Slots(self.layout.levels * level.count, level.width).bias
+        divide, times_i = _division(level), _rotation(level)
+
+        def solve(total: mpz, real: list[mpz], imag: list[mpz]) -> list[mpz]:
+            total += full_bias
+            found: deque[mpz] = deque()
+            divisor, *rest = real
+            for _ in real:
+                known = sum(map(mul, rest, found), (total & mask) - bias)
+                if imag:
+                    known += times_i(sum(map(mul, imag[1:], found)))
+                    known, divisor = real[0] * known - imag[0] * times_i(known), real[0] ** 2 + imag[0] ** 2
+                found.appendleft(divide(-known, divisor))
+                total >>= bits
+            return list(reversed(found))
+
+        return solve
 
     def moments(self, terms: list[mpz], period: int) -> list[list[mpz]]:
         """The lanes of sum n(n-1)...(n-i+1) u_n over each residue of n, for each i below the order."""

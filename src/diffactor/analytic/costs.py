@@ -8,14 +8,23 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from diffactor.analytic.chart import Chart, Position, distance
+from diffactor.analytic.discs import Disc
 from diffactor.analytic.equation import Equation
+from diffactor.analytic.frobenius import SingularDisc
 from diffactor.analytic.points import Point
 from diffactor.analytic.sites import Site
 
 # Seconds for one operation of the interpreter, and for the product of two machine words in GMP.
-OPERATION, WORD_PRODUCT = 8e-8, 7e-10
+OPERATION, WORD_PRODUCT = 1.4e-7, 8e-10
 # The precision at which loops are compared.
 TYPICAL_BITS = 128
+# The factors by which the disc around a singular point may be made smaller: each is one more step.
+SHRINKS = (1, 3, 8, 22, 64, 180)
+# Bits of working precision for each unit of order times rate.
+GROWTH_BITS = 6
+# Solutions that change by a factor e^rate over half a step need some e rate terms of some rate more bits.
+# Past this rate, plus a share of the precision, shorter steps are cheaper.
+CALM_RATE = 40
 
 
 def series_cost(
@@ -31,47 +40,103 @@ def series_cost(
     return size / decay * term + 200 * (order + 1) * (length + order) * OPERATION
 
 
-def ordinary_cost(equation: Equation, bits: float, decay: float, exact: bool, real: bool) -> float:
-    return series_cost(equation, bits, decay, equation.order, 1, exact, real)
+def ordinary_cost(equation: Equation, bits: float, decay: float, real: bool) -> float:
+    return series_cost(equation, bits, decay, equation.order, 1, True, real)
 
 
 def singular_cost(equation: Equation, site: Site, bits: float, decay: float, real: bool) -> float:
-    if not site.expandable:
-        return 8 * ordinary_cost(equation, bits, 1.2, True, False)
     total = 0.0
     for group in site.classes:
         levels = min(group.multiplicity, site.place.multiplicity + 1)
         rational = isinstance(group.lowest, fmpq)
         exact, lanes = rational and site.point.anchor is None, group.multiplicity - levels + 1
-        total += series_cost(equation, bits + 2 * site.spread, decay, lanes, levels, exact, real and rational)
+        total += series_cost(equation, bits + site.spread, decay, lanes, levels, exact, real and rational)
     return total
 
 
 class Estimates:
-    """What the parts of loops should cost, from the positions of the points and without routes."""
+    """What the parts of routes should cost at one precision, from the positions of the points alone."""
 
-    def __init__(self, equation: Equation, chart: Chart) -> None:
-        self._equation, self._chart, self._real = equation, chart, equation.field.is_real
-        self._circles: dict[Site, float] = {}
-        self._steps = [
-            ordinary_cost(equation, TYPICAL_BITS, 1, True, real and self._real) for real in (False, True)
-        ]
+    def __init__(self, equation: Equation, chart: Chart, bits: int = TYPICAL_BITS) -> None:
+        self.equation, self.chart, self._bits = equation, chart, bits
+        self._circles: dict[Site, tuple[float, int]] = {}
+        self._rates: dict[tuple[Site, int], float] = {}
 
-    def circle(self, site: Site) -> float:
+    def _rate(self, site: Site, radius: int) -> float:
+        """The solutions change by about e^rate over the radius, at that distance from a singular point."""
+        if (site, radius) not in self._rates:
+            (x, y), chart = self.chart.positions[site], self.chart
+            logarithm = (
+                self.equation.wave_number(chart.point((x + radius, y))) + math.log2(radius) - chart.bits
+            )
+            self._rates[site, radius] = max(0.0, 2 ** min(logarithm, 40) - self.equation.order / 2)
+        return self._rates[site, radius]
+
+    def rate(self, site: Site) -> float:
+        return self._rate(site, self.chart.reach(site) // 2)
+
+    def _step(self, rate: float, real: bool) -> float:
+        """An ordinary step of the usual length, in as many pieces as the rate asks for."""
+        pieces = max(1.0, rate / (CALM_RATE + self._bits / 2))
+        real = real and self.equation.field.is_real
+        return pieces * ordinary_cost(self.equation, self._bits + 4 * rate / pieces, 1, real)
+
+    def _best_circle(self, site: Site) -> tuple[float, int]:
+        """The cost of an expansion at a singular point, from half its reach away, and the best radius.
+
+        Where the solutions change fast, their sizes differ by about e^(2 order rate) on the circle. A
+        smaller disc is then far cheaper, and ordinary steps lead to it.
+        """
         if site not in self._circles:
-            real = self._real and self._chart.positions[site][1] == 0
-            self._circles[site] = singular_cost(self._equation, site, TYPICAL_BITS, 1, real)
+            equation, half = self.equation, self.chart.reach(site) // 2
+            on_axis, options = self.chart.positions[site][1] == 0, list[tuple[float, int]]()
+            rate, approach = self.rate(site), 0.0
+            for shrink in SHRINKS if site.expandable else SHRINKS[:1]:
+                if shrink > 1:
+                    approach += self._step(rate, on_axis) * (1.5 if site.point.anchor else 1)
+                    if approach > min(options)[0]:
+                        break
+                    rate = rate and self._rate(site, half // shrink)
+                bits = self._bits + GROWTH_BITS * equation.order * rate
+                real = on_axis and equation.field.is_real
+                decay = 1 + math.log2(shrink)
+                cost = (
+                    singular_cost(equation, site, bits, decay, real)
+                    if site.expandable
+                    else 8 * self._step(rate, False)
+                )
+                # The approach may be needed on both sides, and it costs accuracy.
+                options.append((cost + 2 * approach, half // shrink))
+            self._circles[site] = min(options)
         return self._circles[site]
 
+    def circle(self, site: Site) -> float:
+        return self._best_circle(site)[0]
+
+    def radius(self, site: Site) -> int:
+        return self._best_circle(site)[1]
+
     def edge(self, origin: Position, room: int, site: Site) -> float:
-        """From a position, with that much room around it, to a port of a singular point."""
-        target, half = self._chart.positions[site], self._chart.gaps[site] // 2
+        """From a position, with that much room around it, to half the reach of a singular point."""
+        target, half = self.chart.positions[site], self.chart.reach(site) // 2
         length = distance(origin, target)
         # A step changes the distance to a singular point by a factor of 3 at most.
         inward = abs(math.log2(length) - math.log2(half))
         outward = max(0.0, math.log2(length) - math.log2(room) - 1)
         count = 0 if inward + outward < 0.27 else 0.5 + (inward + outward) / 1.3
-        return count * self._steps[origin[1] == target[1] == 0]
+        return count * self._step(self.rate(site), origin[1] == target[1] == 0)
+
+    def scale(self, bits: int) -> float:
+        """The factor from the costs here to those at another precision."""
+        return ordinary_cost(self.equation, bits, 1, True) / ordinary_cost(self.equation, self._bits, 1, True)
+
+    def disc(self, disc: Disc, bits: int) -> float:
+        equation = self.equation
+        real = equation.field.is_real and disc.form.on_real_axis()
+        if not isinstance(disc, SingularDisc):
+            return ordinary_cost(equation, bits, disc.decay, real)
+        growth = GROWTH_BITS * equation.order * self._rate(disc.site, self.radius(disc.site))
+        return singular_cost(equation, disc.site, bits + growth, disc.decay, real)
 
 
 def choose_base(chart: Chart, sites: Sequence[Site], estimates: Estimates) -> Point:
@@ -84,12 +149,28 @@ def choose_base(chart: Chart, sites: Sequence[Site], estimates: Estimates) -> Po
         near = min(chart.sites, key=lambda site: distance(position, chart.positions[site]))
         if 4 * room < chart.gaps[near]:
             continue
-        costs = sorted(estimates.circle(site) + estimates.edge(position, room, site) for site in sites)
-        total = sum(weight * cost for weight, cost in zip((1, 1, 0.5), costs, strict=False)) + OPERATION
-        score = total * (1 + value.height_bits() / 12)
+        score = _first_loops(estimates, position, room, sites) * (1 + value.height_bits() / 12)
         if score < least:
             best, least = point, score
     return best
+
+
+def _first_loops(estimates: Estimates, base: Position, room: int, sites: Sequence[Site]) -> float:
+    """The cost of the loops that factoring will ask for: two at least, and enough to fill the space.
+
+    A loop moves no more dimensions than the multiplicity of its point.
+    """
+    order = estimates.equation.order
+    loops = [
+        (estimates.circle(site) + estimates.edge(base, room, site), min(site.place.multiplicity, order))
+        for site in sites
+    ]
+    total, moved = OPERATION, 0
+    for k, (cost, rank) in enumerate(sorted(loops, key=lambda loop: loop[0] / loop[1])):
+        if k > 1 and moved > order:
+            return total + cost / 2
+        total, moved = total + cost, moved + rank
+    return total
 
 
 def _candidates(chart: Chart, sites: Sequence[Site]) -> list[fmpq]:
@@ -98,7 +179,7 @@ def _candidates(chart: Chart, sites: Sequence[Site]) -> list[fmpq]:
         return []
     windows = []
     for site in sites:
-        (x, y), gap = chart.positions[site], chart.gaps[site]
+        (x, y), gap = chart.positions[site], chart.reach(site)
         if y == 0:
             windows += [(x + gap * 2 // 5, x + gap * 3 // 5), (x - gap * 3 // 5, x - gap * 2 // 5)]
         else:

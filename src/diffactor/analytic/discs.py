@@ -6,25 +6,58 @@ the quarter turns that the basis has made.
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, factorial
-from math import log2 as float_log2
+from itertools import chain
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz_mat
 
 from diffactor.analytic.bounds import Amplification, OrdinaryAmplification, majorant, majorant_accuracy
 from diffactor.analytic.equation import LocalForm, OutOfReach
-from diffactor.analytic.magnitudes import BOUND_BITS, HUGE, log2, radius_bits
+from diffactor.analytic.magnitudes import BOUND_BITS, log2, upper_integer
+from diffactor.analytic.packing import largest_bits
 from diffactor.analytic.recurrence import Recurrence
-from diffactor.analytic.series import Goal, Series
+from diffactor.analytic.series import Goal, Lane, Series, Solution
 from diffactor.errors import PrecisionError
 
 # The most bits that the growth of the solutions may cost in one disc.
 LARGEST_GROWTH = 1 << 19
 # Accuracy may fall this far short of the request before the sums are done again.
-SLACK_BITS = 12
+SLACK_BITS = 16
+
+
+@dataclass(frozen=True)
+class Sums:
+    """A finished `Series`. All numbers are in units of 2^-precision.
+
+    Each moment is within `rounding` of that of a polynomial, and each derivative of that polynomial
+    below the order is within `error` of that of the true series, on the unit circle.
+    """
+
+    solutions: list[Solution]
+    moments: dict[Lane, list[int]]
+    precision: int
+    rounding: int
+    error: int
+
+    @staticmethod
+    def of(series: Series, amplification: Amplification) -> Sums:
+        with ctx.workprec(BOUND_BITS):
+            total = sum((arb(int(bound)) * amplification.at(n) for n, bound in series.residuals), arb(0))
+            error = upper_integer(total / series.recurrence.lead())
+        return Sums(series.solutions, series.moments, series.goal.precision, series.jumps, error)
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The sums of a disc, good for `bits` bits as they have `extra` more. This crosses between processes."""
+
+    sums: list[Sums]
+    bits: int
+    extra: int
 
 
 class Disc(ABC):
@@ -35,42 +68,55 @@ class Disc(ABC):
 
     def __init__(self, form: LocalForm, decay: float) -> None:
         self.form, self.order, self.decay = form, form.equation.order, decay
-        self.bits, self.precision, self._extra = 0, 0, -1
-        self._values: dict[int, acb_mat] = {}
-        self._inverses: dict[int, acb_mat] = {}
+        self.adopt(Expansion([], 0, 0))
 
     @abstractmethod
     def _expected_loss(self) -> int:
         """A guess at the bits that inverting the basis costs."""
 
     @abstractmethod
-    def _sum(self, bits: int) -> None:
+    def _sum(self, bits: int) -> list[Sums]:
         """Sum the series with errors of about 2^-bits."""
 
     @abstractmethod
     def _evaluate(self, port: int) -> acb_mat:
         """Row j holds (x - centre)^j f^(j)(x)/j! at the port, for each f of the basis."""
 
-    def ensure(self, bits: int, port: int) -> None:
-        """Make the basis accurate enough to be inverted at a port with about `bits` bits left."""
-        if self._extra < 0:
-            self._extra = self._expected_loss()
-        while self.bits < bits:
-            self._values, self._inverses, self.bits = {}, {}, 0
-            self.precision = bits + self._extra + 4 * self.order + 16
-            self._sum(bits + self._extra)
-            try:
-                with ctx.workprec(self.precision):
-                    ones = acb_mat(self.order, 1, [1] * self.order)
-                    reached = -radius_bits(self._value(port) * (self._inverse(port) * ones))
-            except PrecisionError:
-                reached = -HUGE
-            if reached >= bits - SLACK_BITS:
-                self.bits = bits
-            elif self._extra > LARGEST_GROWTH:
-                raise OutOfReach("the solutions differ too much in size")
-            else:
-                self._extra += ceil(bits - reached) + 8 if reached > 0 else bits + self._extra
+    @property
+    def bits(self) -> int:
+        return self.expansion.bits
+
+    def adopt(self, expansion: Expansion) -> None:
+        self.expansion = expansion
+        # Enough to hold the sums down to their errors.
+        sizes = (largest_bits(chain(*s.moments.values())) - s.error.bit_length() for s in expansion.sums)
+        self.precision = max([expansion.bits, *sizes]) + 4 * self.order + 16
+        self._values: dict[int, acb_mat] = {}
+        self._inverses: dict[int, acb_mat] = {}
+        self._scale_lists: dict[int, list[acb]] = {}
+
+    def ensure(self, bits: int, port: int) -> Expansion:
+        """Make the basis accurate enough that its inverse at a port has about `bits` correct bits."""
+        if self.bits >= bits:
+            return self.expansion
+        extra = self.expansion.extra or self._expected_loss()
+        while extra <= LARGEST_GROWTH:
+            self.adopt(Expansion(self._sum(bits + extra), bits, extra))
+            reached = self._inverse_accuracy(port)
+            if reached >= max(bits - SLACK_BITS, min(bits, 8)):
+                return self.expansion
+            self.adopt(Expansion([], 0, extra))
+            extra += bits - reached + 8 if reached > 0 else bits + extra
+        raise OutOfReach("the solutions differ too much in size")
+
+    def _inverse_accuracy(self, port: int) -> int:
+        try:
+            rows = self._inverse(port).tolist()
+        except PrecisionError:
+            return 0
+        with ctx.workprec(self.precision):
+            norms = [sum((abs(z.real) + abs(z.imag) for z in row), arb(0)) for row in rows]
+        return min(norm.rel_accuracy_bits() for norm in norms)
 
     def _value(self, port: int) -> acb_mat:
         if port not in self._values:
@@ -89,52 +135,40 @@ class Disc(ABC):
 
     def _scales(self, port: int) -> list[acb]:
         """The factors from the derivatives at a port to the rows of `_evaluate`."""
-        step, scales = self.form.step() * acb(0, 1) ** (port % 4), [acb(1)]
-        for j in range(1, self.order):
-            scales.append(scales[-1] * step / j)
-        return scales
+        if port % 4 not in self._scale_lists:
+            step, scales = self.form.step() * acb(0, 1) ** (port % 4), [acb(1)]
+            for j in range(1, self.order):
+                scales.append(scales[-1] * step / j)
+            self._scale_lists[port % 4] = scales
+        return self._scale_lists[port % 4]
 
     def transfer(self, enter: int | None, leave: int | None) -> acb_mat:
         """The matrix from the derivatives at one port to those at another. None stands for the basis."""
-        order = self.order
         with ctx.workprec(self.precision):
-            if enter is None or leave is None:
-                core = self._inverse(enter) if enter is not None else self._value(leave or 0)
-            else:
-                core = self._value(leave) * self._inverse(enter)
-            entries = core.entries()
-            if enter is not None:
-                entries = [e * scale for e, scale in zip(entries, self._scales(enter) * order, strict=True)]
+            factors = []
             if leave is not None:
-                scales = [1 / scale for scale in self._scales(leave)]
-                entries = [e * scales[k // order] for k, e in enumerate(entries)]
-            return acb_mat(order, order, entries)
+                factors += [diagonal([1 / scale for scale in self._scales(leave)]) * self._value(leave)]
+            if enter is not None:
+                factors += [self._inverse(enter) * diagonal(self._scales(enter))]
+            return factors[0] * factors[1] if len(factors) == 2 else factors[0]
 
     def _series(
-        self,
-        exponent: Callable[[], fmpq | acb],
-        amplification: Amplification,
-        bits: int,
-        last_root: int,
+        self, exponent: Callable[[], fmpq | acb], amplification: Amplification, bits: int, last_root: int
     ) -> Series:
         """A series ready to start, at a precision that should leave `bits` bits."""
         with ctx.workprec(BOUND_BITS):
-            growth, noise, reach = (
-                amplification.bits(0),
-                log2(amplification.inverse),
-                log2(abs(acb(exponent())) + 1),
-            )
+            growth, noise = max(amplification.bits(0), 0), log2(amplification.inverse)
+            size = log2(abs(acb(exponent())) + self.form.equation.length + self.order)
         if growth > LARGEST_GROWTH:
             raise OutOfReach("the solutions grow too fast")
-        growth, length = max(growth, 0), self.form.equation.length
-        terms = last_root + 4 * self.order + ceil((bits + 3 * growth) / min(self.decay, 2))
+        terms = last_root + 4 * self.order + math.ceil((bits + 3 * growth) / min(self.decay, 2))
         # Each term leaves a residual of n^order units, and the last ones are as large as that noise.
-        spread = self.order * float_log2(terms + length)
-        precision = bits + ceil(max(growth, 3 * noise) + spread + float_log2(terms)) + 6
-        table_bits = precision + ceil(growth) + 16
-        accuracy = table_bits + ceil(self.order * max(reach, float_log2(length + self.order))) + 16
+        spread = self.order * max(size, math.log2(terms)) + math.log2(terms)
+        precision = bits + math.ceil(max(growth, 3 * noise) + spread) + 6
+        table_bits = precision + math.ceil(growth) + 16
+        accuracy = table_bits + math.ceil(self.order * size) + 16
         coefficients = self.form.coefficients(accuracy)
-        with ctx.workprec(accuracy + ceil(growth) + 32):
+        with ctx.workprec(accuracy + math.ceil(growth) + 32):
             recurrence = Recurrence.of(coefficients, exponent(), table_bits)
 
         def tolerance(n: int) -> float:
@@ -144,11 +178,11 @@ class Disc(ABC):
         return Series(recurrence, Goal(precision, self.decay, tolerance, 16 * terms + 1000), self.period)
 
 
-def series_error(series: Series, amplification: Amplification) -> arb:
-    """A bound on the error that the residuals of a finished series cause."""
-    with ctx.workprec(BOUND_BITS):
-        total = sum((arb(int(bound)) * amplification.at(n) for n, bound in series.residuals), arb(0))
-        return (total / series.recurrence.lead() * arb((1, -series.goal.precision))).upper()
+def diagonal(entries: Sequence[acb | arb | int]) -> acb_mat:
+    matrix = acb_mat(len(entries), len(entries))
+    for k, entry in enumerate(entries):
+        matrix[k, k] = entry
+    return matrix
 
 
 class OrdinaryDisc(Disc):
@@ -162,33 +196,24 @@ class OrdinaryDisc(Disc):
         return OrdinaryAmplification(majorant(coefficients, centred=False))
 
     def _expected_loss(self) -> int:
-        return (
-            2 * self.order
-            + min(self.amplification.rate, LARGEST_GROWTH)
-            + ceil((self.order - 1) * self.decay)
-        )
+        # The rows of a short step are small, and must be right all the same.
+        return self.amplification.rate // 2 + math.ceil((self.order - 1) * self.decay) + 1
 
-    def _sum(self, bits: int) -> None:
-        amplification, order = self.amplification, self.order
-        series = self._series(lambda: fmpq(0), amplification, bits, order)
+    def _sum(self, bits: int) -> list[Sums]:
+        series = self._series(lambda: fmpq(0), self.amplification, bits, self.order)
         series.start_ordinary()
         series.finish()
-        self._error, self._unit = series_error(series, amplification), -series.goal.precision
-        self._moments = [
-            [series.moments.get((g, 0, part), [0] * 2 * order) for g in range(order)]
-            for part in range(len(series.recurrence.parts))
-        ]
+        return [Sums.of(series, self.amplification)]
 
     def _evaluate(self, port: int) -> acb_mat:
-        order, sign = self.order, 1 if port == 0 else -1
-        parts = [
-            acb_mat(fmpz_mat([[int(m[i] + sign * m[order + i]) for m in part] for i in range(order)]))
-            for part in self._moments
-        ]
-        error = arb(0, self._error * arb((1, -self._unit)))
-        matrix = parts[0] + parts[1] * acb(0, 1) if len(parts) == 2 else parts[0]
-        matrix += acb_mat(order, order, [acb(error, 0 if self.form.is_real else error)] * order**2)
-        scales = acb_mat(order, order)
-        for j in range(order):
-            scales[j, j] = arb((1, self._unit)) / factorial(j)
-        return scales * matrix
+        (sums,), order, sign = self.expansion.sums, self.order, 1 if port == 0 else -1
+        error = arb(0, sums.error + 2 * sums.rounding)
+        matrix = acb_mat(order, order, [acb(error, 0 if self.form.is_real else error)] * order**2)
+        for part, unit in enumerate((acb(1), acb(0, 1))):
+            if (0, 0, part) in sums.moments:
+                columns = [sums.moments[g, 0, part] for g in range(order)]
+                rows = [
+                    [int(column[i] + sign * column[order + i]) for column in columns] for i in range(order)
+                ]
+                matrix += acb_mat(fmpz_mat(rows)) * unit
+        return diagonal([arb((1, -sums.precision)) / math.factorial(j) for j in range(order)]) * matrix

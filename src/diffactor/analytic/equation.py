@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -50,6 +51,22 @@ class Equation:
             exact = self.field is QQ and ctx.prec > self.height + self.length * denominator.bit_length()
             self._scaled[denominator] = 1 << 62 if exact else ctx.prec, polys
         return self._scaled[denominator][1]
+
+    def wave_number(self, point: Point) -> float:
+        """About log2 of the rate at which the fastest solutions change at an ordinary point."""
+        bits = 64 + self.length
+        while True:
+            with ctx.workprec(bits):
+                x = point.ball()
+                *lower, lead = [poly(x) for poly in self.polynomials(fmpz(1))]
+            if lead.rel_accuracy_bits() > 24:
+                break
+            bits *= 2
+        # The roots of the symbol have these means, and the largest is at least as large.
+        order, top = self.order, log2(lead)
+        return max(
+            (log2(c) - top - math.log2(math.comb(order, k))) / (order - k) for k, c in enumerate(lower)
+        )
 
 
 class LocalForm:

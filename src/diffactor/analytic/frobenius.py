@@ -9,22 +9,11 @@ from math import factorial
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
 from diffactor.analytic.bounds import SingularAmplification, majorant, majorant_accuracy
-from diffactor.analytic.discs import LARGEST_GROWTH, Disc, series_error
+from diffactor.analytic.discs import LARGEST_GROWTH, Disc, Expansion, Sums
 from diffactor.analytic.equation import Equation, LocalForm
 from diffactor.analytic.magnitudes import BOUND_BITS
-from diffactor.analytic.series import Lane, Solution
 from diffactor.analytic.sites import Site, SiteClass
 from diffactor.errors import PrecisionError
-
-
-@dataclass(frozen=True)
-class ClassSums:
-    """What `Series` found for one class of exponents, in units of 2^-precision, and its error bound."""
-
-    solutions: list[Solution]
-    moments: dict[Lane, list[int]]
-    precision: int
-    error: arb
 
 
 @dataclass(frozen=True)
@@ -60,8 +49,6 @@ class SingularDisc(Disc):
             LocalForm(equation, site.point, site.point.moved(step, 0), site.place.multiplicity), decay
         )
         self.site, self.step, self._canonical = site, step, canonical
-        self._sums: list[ClassSums] = []
-        self._jets: dict[int, acb_mat] = {}
 
     @cached_property
     def amplifications(self) -> list[SingularAmplification]:
@@ -84,16 +71,20 @@ class SingularDisc(Disc):
     def _expected_loss(self) -> int:
         with ctx.workprec(BOUND_BITS):
             growth = max(amplification.bits(0) for amplification in self.amplifications)
-        return 4 * self.order + int(min(max(growth, 0) / 4, LARGEST_GROWTH))
+        return 2 * self.order + int(min(max(growth, 0) ** 1.25 / 16, max(growth, 0), LARGEST_GROWTH))
 
-    def _sum(self, bits: int) -> None:
-        self._sums, self._jets = [], {}
+    def adopt(self, expansion: Expansion) -> None:
+        super().adopt(expansion)
+        self._jets: dict[int, acb_mat] = {}
+
+    def _sum(self, bits: int) -> list[Sums]:
+        sums = []
         for group, amplification in zip(self.site.classes, self.amplifications, strict=True):
             series = self._series(group.value, amplification, bits, group.shifts[-1][0])
             series.start_singular(group.shifts, self._canonical)
             series.finish()
-            error = series_error(series, amplification)
-            self._sums.append(ClassSums(series.solutions, series.moments, series.goal.precision, error))
+            sums.append(Sums.of(series, amplification))
+        return sums
 
     def _level_jets(self, direction: int) -> acb_mat:
         """A column for each solution and level: the jet of the coefficient of that power of the logarithm.
@@ -103,7 +94,7 @@ class SingularDisc(Disc):
         """
         order, columns = self.order, []
         logarithm = acb_poly([0, *(fmpq((-1) ** (j + 1), j) for j in range(1, order))])
-        for group, sums in zip(self.site.classes, self._sums, strict=True):
+        for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
             exponent, binomials = group.ball(), [acb(arb((1, -sums.precision)))]
             for j in range(1, order):
                 binomials.append(binomials[-1] * (exponent - (j - 1)) / j)
@@ -117,12 +108,15 @@ class SingularDisc(Disc):
                     columns.append([column[j] for j in range(order)])
         return acb_mat(columns).transpose()
 
-    def _jet(self, sums: ClassSums, g: int, level: int, direction: int) -> acb_poly:
+    def _jet(self, sums: Sums, g: int, level: int, direction: int) -> acb_poly:
         order, parts = self.order, [[0] * self.order for _ in range(4)]  # the coefficients of 1, i, -1, -i
         for part in range(2):
             for k, moment in enumerate(sums.moments.get((g, level, part), ())):
                 parts[(k // order * direction + part) % 4][k % order] += moment
-        values = (acb(int(a - c), int(b - d)) for a, b, c, d in zip(*parts, strict=True))
+        rounding = arb(0, self.period * sums.rounding)
+        values = (
+            acb(int(a - c), int(b - d)) + acb(rounding, rounding) for a, b, c, d in zip(*parts, strict=True)
+        )
         return acb_poly([value / factorial(j) for j, value in enumerate(values)])
 
     def _evaluate(self, port: int) -> acb_mat:
@@ -134,10 +128,10 @@ class SingularDisc(Disc):
             powers.append(powers[-1] * logarithm / k)
         weights, first = acb_mat(jets.ncols(), order), 0
         errors: list[acb] = []
-        for group, sums in zip(self.site.classes, self._sums, strict=True):
+        for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
             power = self._power(group, logarithm, port)
             # The error may reach every level that the class allows, computed or not.
-            error = sums.error * sum(map(abs, powers[: group.multiplicity]), arb(0))
+            error = arb((sums.error, -sums.precision)) * sum(map(abs, powers[: group.multiplicity]), arb(0))
             for solution in sums.solutions:
                 scale = power * arb(self.step) ** solution.start
                 radius = arb(0, (error * abs(scale)).upper())
@@ -164,7 +158,7 @@ class SingularDisc(Disc):
             formal, basis = acb_mat(self.order, self.order), members(self.site)
             turn = (
                 self._inverse(port) * self._value(port + 4 * turns)
-                if len(self._sums) < self.order
+                if len(self.expansion.sums) < self.order
                 else formal
             )
             for i, member in enumerate(basis):

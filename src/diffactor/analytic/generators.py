@@ -10,14 +10,13 @@ from flint import acb, acb_mat, ctx, fmpq
 
 from diffactor.algebra.operators import Operator
 from diffactor.analytic.chart import CLEARANCE_BITS, Chart
-from diffactor.analytic.costs import Estimates, choose_base, ordinary_cost, singular_cost
-from diffactor.analytic.discs import Disc
+from diffactor.analytic.costs import OPERATION, TYPICAL_BITS, Estimates, choose_base
 from diffactor.analytic.equation import Equation
 from diffactor.analytic.frobenius import SingularDisc
 from diffactor.analytic.paths import describe, site_at
-from diffactor.analytic.points import Point, Vertex
+from diffactor.analytic.points import Anchor, Point, Vertex
 from diffactor.analytic.routes import Turn
-from diffactor.analytic.transport import GUARD_BITS, Leg, Transport, backwards, identity
+from diffactor.analytic.transport import GUARD_BITS, Leg, Transport, backwards
 from diffactor.analytic.tree import Branch, spanning_tree
 from diffactor.errors import InputError
 from diffactor.local.places import Place
@@ -54,6 +53,7 @@ class LoopSystem:
 
     A matrix acts on the column (f, f', ...) at the base. It is always a true enclosure. `bits` is the
     relative accuracy of each step, and the product may have less: PrecisionError if it has none.
+    The routes are tuned for the `bits` given here.
     """
 
     def __init__(
@@ -62,21 +62,24 @@ class LoopSystem:
         places: Sequence[Place] | None = None,
         base: fmpq | Point | None = None,
         jobs: int = 1,
+        bits: int = TYPICAL_BITS,
     ) -> None:
         self.equation = Equation(operator, places)
         sites = self.equation.sites
         self.chart = Chart.separating(sites)
         self._true = [site for site in sites if not site.place.apparent]
+        self._estimates = Estimates(self.equation, self.chart, bits)
         if base is None:
-            self.origin = choose_base(self.chart, self._true, Estimates(self.equation, self.chart))
+            self.origin = choose_base(self.chart, self._true, self._estimates)
         else:
             self.origin = base if isinstance(base, Point) else Point(fmpq(base), fmpq(0))
             if site_at(self.equation, self.chart, self.origin):
                 raise InputError(f"the base point {describe(self.origin)} is singular")
         while not self.chart.clearance(self.chart.position(self.origin)) >> CLEARANCE_BITS:
             self.chart = Chart(sites, 2 * self.chart.bits)
-        self.chart.choose_steps([self.origin], [])
-        self._transport = Transport(self.equation, self.chart, jobs=jobs)
+            self._estimates = Estimates(self.equation, self.chart, bits)
+        self.chart.choose_steps([self.origin], [], self._estimates.radius)
+        self._transport = Transport(self._estimates, jobs=jobs)
         self._legs: dict[Branch, tuple[list[Leg], list[Leg]]] = {}
         self._ways: dict[Branch, tuple[int, acb_mat, acb_mat]] = {}
 
@@ -98,15 +101,22 @@ class LoopSystem:
     @cached_property
     def loops(self) -> list[Loop]:
         """The loops, cheapest first, and those around apparent singular points last."""
-        estimates, chart = Estimates(self.equation, self.chart), self.chart
-        reach: dict[Branch | None, float] = {None: 0.0}
         true = [loop for loop in self.tour if not loop.likely_apparent]
-        for loop in true:
-            branch, parent = loop.branch, loop.branch.parent
-            room = chart.clearance(branch.origin) if parent is None else chart.gaps[parent.site] // 2
-            edge = estimates.edge(branch.origin, room, branch.site)
-            reach[branch] = reach[parent] + edge + estimates.circle(branch.site)
-        return sorted(true, key=lambda loop: reach[loop.branch]) + self.tour[len(true) :]
+        return sorted(true, key=lambda loop: self._cost(loop.branch, set())) + self.tour[len(true) :]
+
+    @cached_property
+    def _edge_costs(self) -> dict[Branch, float]:
+        chart, costs = self.chart, {}
+        for branch in (loop.branch for loop in self.tour if not loop.likely_apparent):
+            parent = branch.parent
+            room = chart.clearance(branch.origin) if parent is None else chart.reach(parent.site) // 2
+            costs[branch] = self._estimates.edge(branch.origin, room, branch.site)
+        return costs
+
+    def _cost(self, branch: Branch, done: set[Anchor | None]) -> float:
+        """The estimate for the branches on the way to a point, but for those to the points in `done`."""
+        missing = (step for step in branch.lineage() if step.site not in done)
+        return sum(self._edge_costs[step] + self._estimates.circle(step.site) for step in missing)
 
     def _legs_of(self, branch: Branch) -> tuple[list[Leg], list[Leg]]:
         """The legs of the edge that leads to a point, and of the circle around it."""
@@ -127,14 +137,11 @@ class LoopSystem:
 
     def cost(self, loop: Loop, bits: int) -> float:
         """Nominal seconds for what `matrix` or `frame` has yet to compute."""
-        discs = dict.fromkeys(leg.disc for leg in self.legs(loop))
-        return sum(self._disc_cost(disc, bits) for disc in discs if disc.bits < bits)
-
-    def _disc_cost(self, disc: Disc, bits: int) -> float:
-        real = self.equation.field.is_real and disc.form.on_real_axis()
-        if isinstance(disc, SingularDisc):
-            return singular_cost(self.equation, disc.site, bits, disc.decay, real)
-        return ordinary_cost(self.equation, bits, disc.decay, True, real)
+        if loop.likely_apparent:
+            return 0.0
+        sites = [branch.site for branch, (reached, _, _) in self._ways.items() if reached >= bits]
+        cost = self._cost(loop.branch, {*sites, *(site.mirror for site in sites)})
+        return (cost + OPERATION * 100 * self.equation.order**2) * self._estimates.scale(bits)
 
     def prepare(self, loops: Sequence[Loop], bits: int) -> None:
         """Sum at once, and so in parallel, the series that these loops need."""
@@ -156,7 +163,7 @@ class LoopSystem:
 
     def matrix(self, loop: Loop, bits: int) -> acb_mat:
         if loop.likely_apparent:
-            return identity(self.equation.order)
+            return self._transport.product([])
         self.prepare([loop], bits)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(loop.branch, bits)

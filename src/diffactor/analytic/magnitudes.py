@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb
 
 # The precision at which error bounds are computed.
 BOUND_BITS = 40
@@ -15,8 +15,7 @@ def log2(value: arb | acb) -> float:
     """About log2 of the largest modulus in the ball, clipped to ±HUGE."""
     if not value.is_finite():
         return HUGE
-    with ctx.workprec(BOUND_BITS):
-        mantissa, exponent = value.abs_upper().man_exp()
+    mantissa, exponent = value.abs_upper().man_exp()
     if not mantissa:
         return -HUGE
     return math.log2(int(mantissa)) + max(-HUGE, min(HUGE, int(exponent)))

@@ -11,12 +11,14 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 
 from diffactor.algebra.fields import common_field, field_of
 from diffactor.analytic.chart import CLEARANCE_BITS, Chart, Position, argument, distance, passes_within
+from diffactor.analytic.costs import Estimates
 from diffactor.analytic.equation import Equation
 from diffactor.analytic.frobenius import Member, members
 from diffactor.analytic.points import Point
 from diffactor.analytic.routes import Terminal, plan
 from diffactor.analytic.signs import imaginary_sign, lies_between
 from diffactor.analytic.sites import Site
+from diffactor.analytic.taut import taut_plan
 from diffactor.analytic.transport import GUARD_BITS, Leg, Transport
 from diffactor.errors import InputError
 
@@ -27,7 +29,7 @@ TIE_BITS = 256
 class Continuation:
     """A path, checked and planned. `start` and `end` are its singular ends, or None where it is ordinary."""
 
-    def __init__(self, equation: Equation, vertices: Sequence[Point], jobs: int = 1) -> None:
+    def __init__(self, equation: Equation, vertices: Sequence[Point], bits: int, jobs: int = 1) -> None:
         self.equation, chart = equation, Chart.separating(equation.sites)
         vertices = _without_repeats(chart, vertices)
         sites = [site_at(equation, chart, vertex) for vertex in vertices]
@@ -40,13 +42,17 @@ class Continuation:
         vertices = [site.point if site else vertex for site, vertex in zip(sites, vertices, strict=True)]
         chart = _clear_chart(chart, vertices, sites)
         corners = list(map(chart.position, vertices))
-        chart.choose_steps([vertices[k] for k in (0, -1) if sites[k] is None], corners)
-        self._transport = Transport(equation, chart, terminals, jobs)
+        estimates = Estimates(equation, chart, bits)
+        chart.choose_steps([vertices[k] for k in (0, -1) if sites[k] is None], corners, estimates.radius)
+        self._transport = Transport(estimates, terminals, jobs)
         self.legs: list[Leg] = []
         if len(vertices) > 1:
             start = _terminal(self.start, vertices[1], corners[:2]) if self.start else vertices[0]
             end = _terminal(self.end, vertices[-2], corners[:-3:-1]) if self.end else vertices[-1]
             self.legs = self._transport.legs(plan(chart, start, corners, end))
+            if len(self.legs) > 1 and (taut := taut_plan(chart, start, corners, end)) is not None:
+                rival = self._transport.legs(taut)
+                self.legs = min(self.legs, rival, key=lambda legs: self._transport.cost(legs, bits))
 
     def matrix(self, bits: int) -> acb_mat:
         """The transition matrix, from steps that each have about `bits` bits of relative accuracy."""

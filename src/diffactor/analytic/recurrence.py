@@ -7,7 +7,7 @@ With logarithms, u_n is a vector and n becomes n + S, where S lowers the power o
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, chain, repeat
+from itertools import accumulate, chain, islice, repeat
 from math import comb
 from operator import add, mul, sub
 
@@ -22,7 +22,7 @@ Table = list[list[mpz]]
 
 # Multiplying by the conjugate of the leading coefficient lengthens the table and simplifies the
 # divisions. That pays while the interpreter costs more than the arithmetic.
-SHORT_LEAD_BITS = 192
+SHORT_WORK = 800_000
 
 
 class Recurrence:
@@ -53,7 +53,7 @@ class Recurrence:
             if exact.has_real_lead and size <= bits:
                 return exact
             if 3 * size <= 2 * bits:
-                return exact._with_real_lead() if size <= SHORT_LEAD_BITS else exact
+                return exact._with_real_lead() if size * bits * exact.length <= SHORT_WORK else exact
         return _rounded(table * (1 / lead), -bits)
 
     def _with_real_lead(self) -> Recurrence:
@@ -100,6 +100,13 @@ class Recurrence:
     def lead_norm(self, n: int) -> mpz:
         return _horner([row[-1] for row in self._sizes], n + 1)
 
+    def divisors(self, start: int, stop: int) -> Iterator[mpz]:
+        """The integers by which the kernel divides: R_0(n) if it is real, else its squared modulus."""
+        real, *imag = (_values([row[-1] for row in part], start) for part in self.parts)
+        if not self.has_real_lead:
+            real = (a * a + b * b for a, b in zip(real, imag[0], strict=True))
+        return islice(real, stop - start)
+
     def _pack(self, n: int) -> tuple[Slots, list[list[mpz]], list[mpz]]:
         """The tables with each row in one integer, in slots that hold the values up to index n."""
         if self._packed is None or self._packed[0].width < self.norm(n).bit_length() + 2:
@@ -116,21 +123,13 @@ class Recurrence:
     def biased_rows(self, start: int, stop: int, count: int) -> tuple[int, list[list[Iterator[list[mpz]]]]]:
         """A number b, and the values of `taylor` plus 2^b for each n from `start` to `stop`.
 
-        Finite differences cost `order` additions for a whole row, and the bias saves a subtraction
-        for each entry.
+        Packing makes a whole row cost `order` additions, and the bias saves a subtraction for each entry.
         """
         slots, parts, _ = self._pack(stop)
 
         def rows(polynomial: list[mpz]) -> Iterator[list[mpz]]:
-            values = [_horner(polynomial, start + k) + slots.bias for k in range(max(1, len(polynomial)))]
-            differences = []
-            while values:
-                differences.append(values[0])
-                values = list(map(sub, values[1:], values))
-            stream: Iterator[mpz] = repeat(differences.pop())
-            for first in reversed(differences):
-                stream = accumulate(stream, initial=first)
-            return map(unpack, stream, repeat(slots.width))
+            constant, *higher = polynomial or [mpz(0)]
+            return map(unpack, _values([constant + slots.bias, *higher], start), repeat(slots.width))
 
         return slots.width - 1, [[rows(_derivative(part, t)) for t in range(count)] for part in parts]
 
@@ -140,6 +139,18 @@ def _horner(coefficients: Sequence[mpz], point: int) -> mpz:
     for coefficient in reversed(coefficients):
         value = value * point + coefficient
     return value
+
+
+def _values(coefficients: Sequence[mpz], start: int) -> Iterator[mpz]:
+    """The values of a polynomial at start, start + 1, ..., by finite differences."""
+    values, differences = [_horner(coefficients, start + k) for k in range(len(coefficients))], []
+    while values:
+        differences.append(values[0])
+        values = list(map(sub, values[1:], values))
+    stream: Iterator[mpz] = repeat(differences.pop())
+    for first in reversed(differences):
+        stream = accumulate(stream, initial=first)
+    return stream
 
 
 def _derivative(coefficients: list[mpz], t: int) -> list[mpz]:

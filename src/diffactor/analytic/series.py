@@ -6,22 +6,25 @@ satisfying the recurrence; `bounds` turns that into an error.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from math import ceil, perm
 from operator import add, mul
 
+from flint import fmpz_mat
 from gmpy2 import mpz
 
-from diffactor.analytic.blocks import Block, Layout, solve_complex, solve_real
+from diffactor.analytic.blocks import Block, Layout
 from diffactor.analytic.packing import largest_bits
 from diffactor.analytic.recurrence import Recurrence
+from diffactor.analytic.splitting import Matrix, bits_per_term, jump, product, splitting_threshold
 
 # A solution, a power of the logarithm, and 0 for the real part or 1 for the imaginary part.
 Lane = tuple[int, int, int]
 
-LONGEST_BLOCK = 768
+# A block is cut where its terms would no longer fit in the processor's cache.
+LONGEST_BLOCK, SHORTEST_BLOCK, BLOCK_BITS = 768, 64, 1 << 21
 ZERO = mpz(0)
 
 
@@ -53,6 +56,7 @@ class Series:
     `moments[lane]` holds sum n(n-1)...(n-i+1) u_n over the n of each residue modulo `period`, for
     each i below the order. An entry (n, b) of `residuals` accounts for residuals at indices from n on
     whose norms add up to at most b, in any one solution; together the entries account for them all.
+    The moments are exact, but for less than one unit for each of the `jumps`.
     """
 
     def __init__(self, recurrence: Recurrence, goal: Goal, period: int) -> None:
@@ -60,7 +64,7 @@ class Series:
         self.solutions: list[Solution] = []
         self.moments: dict[Lane, list[mpz]] = {}
         self.residuals: list[tuple[int, mpz]] = []
-        self.terms = 0
+        self.terms = self.jumps = 0
         self._history: dict[Lane, list[mpz]] = {}
         self._parts = range(len(recurrence.parts))
         self._headroom = 16
@@ -84,7 +88,7 @@ class Series:
         one = mpz(1) << self.goal.precision
         for index, multiplicity in roots:
             while self.terms < index:
-                self._advance(min(index, self.terms + LONGEST_BLOCK))
+                self._advance(index)
             term, grown = self._resonate(multiplicity, not canonical)
             if grown:
                 self.solutions[-1].count += multiplicity
@@ -116,7 +120,7 @@ class Series:
             previous = self.terms, excess
             # Long series go in several blocks, each packed as tightly as its terms allow.
             bits = excess if excess < 320 else max(200, excess / 5)
-            self._advance(self.terms + min(LONGEST_BLOCK, ceil(bits / rate * 1.03) + 2))
+            self._advance(self.terms + ceil(bits / rate * 1.03) + 2)
 
     def _record(self, lane: Lane, n: int, value: mpz) -> None:
         order = self.recurrence.order
@@ -154,6 +158,15 @@ class Series:
         length = self.recurrence.length
         columns = [self._history.get(lane) or [ZERO] * length for lane in lanes]
         size = max(map(largest_bits, columns)) + self._headroom
+        if not self.recurrence.error and size > splitting_threshold(self.recurrence, layout.levels):
+            self._jump(
+                layout.levels,
+                min(stop, self.terms + 1 + size // bits_per_term(self.recurrence, layout.levels, stop)),
+            )
+            return
+        stop = min(
+            stop, self.terms + min(LONGEST_BLOCK, SHORTEST_BLOCK + length + BLOCK_BITS // (size * len(lanes)))
+        )
         recurrence = self.recurrence.shortened(size + length.bit_length() + 2)
         block = Block(recurrence, layout, size, self.terms, stop)
         past = list(map(block.slots.pack, zip(*columns, strict=True)))
@@ -164,11 +177,36 @@ class Series:
         self._account(recurrence, len(terms), size)
         recent = map(block.slots.unpack, (past + terms[-length:])[-length:])
         self._history = dict(zip(lanes, map(list, zip(*recent, strict=True)), strict=True))
-        sums = zip(*block.moments(terms, self.period), strict=True)
-        for lane, moments in zip(lanes, sums, strict=True):
+        self._add_moments(zip(lanes, zip(*block.moments(terms, self.period), strict=True), strict=True))
+        self.terms += len(terms)
+
+    def _jump(self, levels: int, stop: int) -> None:
+        """Add the terms up to `stop` exactly, by binary splitting, and round only what is kept."""
+        recurrence, length, solutions = self.recurrence, self.recurrence.length, range(len(self.solutions))
+        step, empty = jump(recurrence, levels, self.period, self.terms, stop), [ZERO] * length
+        past = {
+            (t, part): fmpz_mat(
+                [list(map(int, self._history.get((g, levels - 1 - t, part), empty))) for g in solutions]
+            ).transpose()
+            for t, part in step.history
+        }
+
+        def applied(matrix: Matrix) -> dict[Lane, list[mpz]]:
+            return {
+                (g, levels - 1 - t, part): [mpz(int(value // step.denominator)) for value in column]
+                for (t, part), values in product(matrix, past).items()
+                for g, column in enumerate(values.transpose().tolist())
+            }
+
+        self._add_moments(applied(step.moments).items())
+        self._history, self.terms, self.jumps = applied(step.history), stop, self.jumps + 1
+        # The next `length` terms continue from rounded ones.
+        self.residuals.append((stop, 2 * length * recurrence.norm(stop + length)))
+
+    def _add_moments(self, sums: Iterable[tuple[Lane, Sequence[mpz]]]) -> None:
+        for lane, moments in sums:
             known = self.moments.get(lane)
             self.moments[lane] = list(map(add, known, moments)) if known else list(moments)
-        self.terms += len(terms)
 
     def _resonate(self, multiplicity: int, reuse: bool) -> tuple[dict[Lane, mpz], bool]:
         """The next term at a root of the indicial polynomial, with its free coefficients zero.
@@ -193,9 +231,7 @@ class Series:
                 dropped, sums, full = max(dropped, sum(map(abs, sums[:stride]))), sums[stride:], False
             if not sums:
                 continue
-            lanes = (
-                solve_real(sums, leads[0], 1) if stride == 1 else solve_complex(sums, leads[0], leads[1], 2)
-            )
+            lanes = _solve(sums, leads)
             top = len(lanes) // stride + multiplicity - 1
             term.update({(g, top - i // stride, i % stride): value for i, value in enumerate(lanes)})
             solution.levels = max(solution.levels, top + 1)
@@ -217,3 +253,15 @@ class Series:
                         totals[part + other] += sum(map(mul, taylor[other][t], history))
             sums += [totals[0] - totals[2], totals[1]][: len(self._parts)]
         return sums
+
+
+def _solve(sums: list[mpz], leads: list[list[mpz]]) -> list[mpz]:
+    """The lanes of the u with lead(S) u + sums nearly zero, from the top level. `leads` has the parts."""
+    stride, real, imag = len(leads), leads[0], leads[1] if len(leads) == 2 else [ZERO] * len(leads[0])
+    divisor, found = -(real[0] ** 2 + imag[0] ** 2), list[tuple[mpz, mpz]]()
+    for lane in range(0, len(sums), stride):
+        x, y = sums[lane], sums[lane + 1] if stride == 2 else ZERO
+        for a, b, (u, v) in zip(real[1:], imag[1:], reversed(found), strict=False):
+            x, y = x + a * u - b * v, y + a * v + b * u
+        found.append(((real[0] * x + imag[0] * y) // divisor, (real[0] * y - imag[0] * x) // divisor))
+    return [part for pair in found for part in pair[:stride]]

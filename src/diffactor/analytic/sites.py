@@ -80,11 +80,15 @@ class Site(Anchor):
     @cached_property
     def spread(self) -> float:
         """About the largest difference between the real parts of two exponents."""
-        with ctx.workprec(128):
+        with ctx.workprec(64):
+            size = max(log2(group.ball()) for group in self.classes)
+        with ctx.workprec(64 + int(max(size, 0))):
             origin = self.classes[0].ball()
-            lowest = [float((group.ball() - origin).real.mid()) for group in self.classes]
-        pairs = zip(lowest, self.classes, strict=True)
-        return max(low + min(group.shifts[-1][0], 10**18) for low, group in pairs) - min(lowest)
+            lowest = [(group.ball() - origin).real.mid() for group in self.classes]
+            highest = [
+                (low + group.shifts[-1][0]).mid() for low, group in zip(lowest, self.classes, strict=True)
+            ]
+            return float(max(highest) - min(lowest))
 
     @property
     def expandable(self) -> bool:

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from math import log2
 from typing import NamedTuple
 
 from flint import acb_mat
 
-from diffactor.analytic.chart import Chart
-from diffactor.analytic.discs import Disc, OrdinaryDisc
-from diffactor.analytic.equation import Equation, LocalForm, OutOfReach
+from diffactor.analytic.costs import CALM_RATE, Estimates
+from diffactor.analytic.discs import Disc, Expansion, OrdinaryDisc, diagonal
+from diffactor.analytic.equation import LocalForm, OutOfReach
 from diffactor.analytic.frobenius import SingularDisc
+from diffactor.analytic.parallel import balanced, run_shares
 from diffactor.analytic.points import Point
 from diffactor.analytic.routes import Route, Stretch, Turn, arc
 from diffactor.analytic.sites import Site
 from diffactor.analytic.steps import Step, follow, subdivide
 
-# Solutions that change by a factor e^rate over half a step need some e rate terms of some rate more bits.
-# Past this rate, plus a share of the precision, shorter steps are cheaper.
-CALM_RATE = 40
 MOST_PIECES = 20_000
+# Nominal seconds of work that repay the start of a process.
+LEAST_SHARE = 0.03
 # Products of matrices are rounded this far below the accuracy of their factors.
 GUARD_BITS = 24
 
@@ -48,10 +49,9 @@ def backwards(legs: Sequence[Leg]) -> list[Leg]:
 class Transport:
     """The discs of one operator on one chart. The `canonical` sites get the canonical basis."""
 
-    def __init__(
-        self, equation: Equation, chart: Chart, canonical: Sequence[Site] = (), jobs: int = 1
-    ) -> None:
-        self.equation, self.chart, self._canonical, self._jobs = equation, chart, canonical, jobs
+    def __init__(self, estimates: Estimates, canonical: Sequence[Site] = (), jobs: int = 1) -> None:
+        self.equation, self.chart = equation, chart = estimates.equation, estimates.chart
+        self._estimates, self._canonical, self._jobs = estimates, canonical, jobs
         self._is_real = equation.field.is_real
         if self._is_real:
             chart.pair_mirrors()
@@ -67,7 +67,12 @@ class Transport:
         ]
 
     def _stretch(self, stretch: Stretch) -> list[Leg]:
-        return list(map(self._step, follow(self.chart, *stretch)))
+        start, corners, end = stretch
+        (x, y), (u, v) = corners[0], corners[-1]
+        # A stretch, its reverse and their mirror images then get the same discs.
+        if (abs(v), u) < (abs(y), x):
+            return backwards(self._stretch(Stretch(end, corners[::-1], start)))
+        return list(map(self._step, follow(self.chart, start, corners, end)))
 
     def _step(self, step: Step) -> Leg:
         start, end = step.start, step.end
@@ -96,7 +101,7 @@ class Transport:
             if image is not None and image.step == step:
                 return [Leg(image, enter and -enter, leave and -leave, True)]
         if site not in self._singular:
-            decay = log2(self.chart.gaps[site]) - log2(self.chart.units(step))
+            decay = log2(self.chart.reach(site)) - log2(self.chart.units(step))
             self._singular[site] = SingularDisc(self.equation, site, step, decay, site in self._canonical)
         return [Leg(self._singular[site], enter, leave)]
 
@@ -119,19 +124,31 @@ class Transport:
     def prepare(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
         """Legs along the same way whose series are summed."""
         refined = self._refine(legs, bits)
-        for disc, enter, leave, _ in refined:
-            disc.ensure(bits, (leave or 0) if enter is None else enter)
+        ports = {leg.disc: leg.enter or 0 for leg in reversed(refined) if leg.disc.bits < bits}
+
+        def ensure(disc: Disc) -> Expansion:
+            return disc.ensure(bits, ports[disc])
+
+        if self._jobs > 1 and len(ports) > 1:
+            costs = [self._estimates.disc(disc, bits) for disc in ports]
+            jobs = min(self._jobs, os.cpu_count() or 1, int(sum(costs) / LEAST_SHARE))
+            if jobs > 1:
+                for disc, expansion in run_shares(ensure, balanced(list(ports), costs, jobs)):
+                    disc.adopt(expansion)
+        for disc in ports:
+            ensure(disc)
         return refined
+
+    def cost(self, legs: Iterable[Leg], bits: int) -> float:
+        """Nominal seconds for the discs of these legs that are yet to be summed."""
+        discs = dict.fromkeys(leg.disc for leg in legs)
+        return sum(self._estimates.disc(disc, bits) for disc in discs if disc.bits < bits)
 
     def product(self, legs: Sequence[Leg]) -> acb_mat:
         """The matrix of a chain of prepared legs. A balanced product keeps the balls from swelling."""
         if not legs:
-            return identity(self.equation.order)
+            return diagonal([1] * self.equation.order)
         if len(legs) == 1:
             return legs[0].matrix()
         middle = len(legs) // 2
         return self.product(legs[middle:]) * self.product(legs[:middle])
-
-
-def identity(order: int) -> acb_mat:
-    return acb_mat(order, order, [int(i == j) for i in range(order) for j in range(order)])
