@@ -15,7 +15,7 @@ from functools import cached_property
 
 from diffactor.analytic.chart import Chart, Position, argument, squared_distance
 from diffactor.analytic.points import Point
-from diffactor.analytic.routes import QUARTER, Route, Stretch, Terminal, Turn, arc, plan
+from diffactor.analytic.routes import Route, Stretch, Terminal, Turn, arc, plan
 from diffactor.analytic.sites import Site
 
 
@@ -28,8 +28,6 @@ class Branch:
         self.position = chart.positions[site]
         dx, dy = self.position[0] - self.origin[0], self.position[1] - self.origin[1]
         self._outward, self._inward = argument(dx, dy), argument(-dx, -dy)
-        # The port that faces the parent.
-        self.port = round(self._inward / QUARTER)
 
     @property
     def angle(self) -> float:
@@ -37,15 +35,25 @@ class Branch:
         return self._outward if self.parent is None else (self._outward - self.parent._inward) % math.tau
 
     @cached_property
-    def route(self) -> Route:
-        """From the parent's port, or the base, to this point's port."""
+    def _plan(self) -> Route:
         parent = self.parent
         start = self._base if parent is None else Terminal(parent.site, parent._inward + self.angle)
-        *route, _ = plan(self._chart, start, [self.origin, self.position], Terminal(self.site, self._inward))
-        if parent is not None:
-            assert isinstance(route[0], Turn)
-            route[0] = route[0]._replace(enter=parent.port)
-        return route
+        return plan(self._chart, start, [self.origin, self.position], Terminal(self.site, self._inward))
+
+    @property
+    def port(self) -> int:
+        """The port at which the edge arrives."""
+        arrival = self._plan[-1]
+        assert isinstance(arrival, Turn) and arrival.enter is not None
+        return arrival.enter
+
+    @property
+    def route(self) -> Route:
+        """From the parent's port, or the base, to this point's port."""
+        first, *rest, _ = self._plan
+        if isinstance(first, Turn) and self.parent is not None:
+            first = first._replace(enter=self.parent.port)
+        return [first, *rest]
 
     @property
     def circle(self) -> Turn:
