@@ -46,7 +46,7 @@ class Continuation:
         chart.choose_steps([vertices[k] for k in (0, -1) if sites[k] is None], corners, estimates.radius)
         self._transport = Transport(estimates, terminals, jobs)
         self.legs: list[Leg] = []
-        if len(vertices) > 1:
+        if len(vertices) > 1 and equation.order:
             start = _terminal(self.start, vertices[1], corners[:2]) if self.start else vertices[0]
             end = _terminal(self.end, vertices[-2], corners[:-3:-1]) if self.end else vertices[-1]
             self.legs = self._transport.legs(plan(chart, start, corners, end))

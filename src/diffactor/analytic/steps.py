@@ -20,6 +20,8 @@ from diffactor.analytic.points import Point
 RATIO, ROUNDED_RATIO, LAST_RATIO = 0.5, 0.54, 0.6
 # The share of that distance within which the line must stay.
 INSIDE = 0.9
+# What stands for the decay of the terms of an entire function.
+ENTIRE_DECAY = 2.0
 
 
 class Step(NamedTuple):
@@ -114,7 +116,9 @@ def _steps(chart: Chart, start: Point, end: Point) -> list[Step]:
     if length < 16:
         aside = chart.point((a[0] + (room >> 12), a[1]))
         return _steps(chart, start, aside) + _steps(chart, aside, end)
-    return [Step(start, end, max(0.7, math.log2(room) - math.log2(length) + 1))]
+    return [
+        Step(start, end, max(0.7 if chart.sites else ENTIRE_DECAY, math.log2(room) - math.log2(length) + 1))
+    ]
 
 
 def subdivide(chart: Chart, step: Step, count: int) -> list[Step]:
