@@ -1,1 +1,55 @@
-"""Factor linear differential operators, with proofs."""
+"""Factor linear differential operators, with proofs.
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+from diffactor.algebra.operators import Operator, generators
+from diffactor.checking.verify import verify
+from diffactor.errors import DiffactorError, InputError, UndecidedError, VerificationError
+from diffactor.factoring.results import Factorization, RightFactor
+from diffactor.factorization import factor, right_factor
+from diffactor.numerics import Monodromy, evaluate, monodromy, transition_matrix
+from diffactor.sampling import random_operator
+from diffactor.singularities import analyze, formal_solutions
+from diffactor.structure import (
+    decompose,
+    eigenring,
+    exponential_solutions,
+    minimal_annihilator,
+    rational_solutions,
+    symmetric_product,
+)
+from diffactor.text.formats import to_text
+from diffactor.text.parser import parse
+from diffactor.text.symbolic import from_sympy, to_sympy
+
+__all__ = [
+    "DiffactorError",
+    "Factorization",
+    "InputError",
+    "Monodromy",
+    "Operator",
+    "RightFactor",
+    "UndecidedError",
+    "VerificationError",
+    "analyze",
+    "decompose",
+    "eigenring",
+    "evaluate",
+    "exponential_solutions",
+    "factor",
+    "formal_solutions",
+    "from_sympy",
+    "generators",
+    "minimal_annihilator",
+    "monodromy",
+    "parse",
+    "random_operator",
+    "rational_solutions",
+    "right_factor",
+    "symmetric_product",
+    "to_sympy",
+    "to_text",
+    "transition_matrix",
+    "verify",
+]

@@ -15,3 +15,7 @@ class VerificationError(DiffactorError):
 
 class PrecisionError(DiffactorError):
     """The balls were too wide to conclude. Internal: callers answer with more precision."""
+
+
+class UndecidedError(DiffactorError):
+    """The answer could not be proved with bounded work. The message says why."""

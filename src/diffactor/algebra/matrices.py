@@ -65,3 +65,7 @@ def charpoly(field: Field, matrix: Matrix) -> Poly:
         coefficients.append(-field(sum(row[i] for i, row in enumerate(power))) / k)
         power = product(matrix, minus_scalar(power, -coefficients[-1]))
     return field.poly(coefficients[::-1])
+
+
+def trace(matrix: Matrix) -> Scalar:
+    return sum(row[i] for i, row in enumerate(matrix))

@@ -173,6 +173,9 @@ class Operator:
 
     __repr__ = __str__
 
+    def _repr_latex_(self) -> str:
+        return f"${render.latex_text([self])}$"
+
     def monic(self) -> Operator:
         """The operator divided on the left by its leading coefficient."""
         return self.like(self.numerators, self.numerators[-1]) if self else self

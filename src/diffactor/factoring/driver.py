@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from diffactor.algebra.fields import QQ, Field
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.relative import is_rational
-from diffactor.errors import InputError
 from diffactor.factoring.exact import exact_stage
 from diffactor.factoring.monodromy.stage import inherit, monodromy_stage
 from diffactor.factoring.results import NOT_EXAMINED, Factorization, undecided
@@ -121,17 +120,6 @@ def _examine(piece: _Piece, field: Field, template: Task, method: str) -> tuple[
     return task, search(task, method)
 
 
-def check_options(operator: Operator, method: str, seed: int, jobs: int) -> None:
-    if not operator:
-        raise InputError("the zero operator has no factorization")
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    if not isinstance(seed, int):
-        raise InputError("the seed must be an integer")
-    if not isinstance(jobs, int) or jobs < 1:
-        raise InputError("jobs must be a positive integer")
-
-
 def factorizations(
     operator: Operator,
     *,
@@ -142,7 +130,6 @@ def factorizations(
     report: Callable[[Progress], None] | None = None,
 ) -> Iterator[Factorization]:
     """The operator alone, then the state after each split or proof. The last one is the answer."""
-    check_options(operator, method, seed, jobs)
     start, product = time.perf_counter(), _Product(operator)
     template = Task(operator, random.Random(seed), report=report or (lambda progress: None), jobs=jobs)
     yield product.result(template, 0.0)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain
 
+from diffactor.algebra.operators import Operator
 from diffactor.factoring.schedule import interleave
 from diffactor.factoring.task import Proof, Split, Stage, Task, Undecided
 from diffactor.modular.annihilator import Ansatz, Division, lift, usable_series
@@ -38,33 +39,46 @@ def _promise(test: LocalTest) -> tuple[bool, float]:
 def _run_test(task: Task, place_index: int, test: LocalTest, rank: int, primes: list[int]) -> Stage:
     yield bool(rank) * STANDBY_DELAY + 1e-5 * min(test.group.spread, 10**12) * task.operator.order
     record: Proof = {"kind": "local-to-global", **test.description()}
-    seeds = test.seeds(task.local.adjoint.operator)
-    sides = [
-        _run_side(
-            task, place_index, side, seed, chain(residues(seed.field, primes), residues(seed.field)), record
-        )
-        for side, seed in zip(("right", "left"), seeds, strict=True)
-    ]
-    return (yield from interleave((1, side) for side in sides))
+
+    def run_side(side: str, seed: Seed) -> Stage:
+        stream = chain(residues(seed.field, primes), residues(seed.field))
+        found = yield from grow_factor(task, seed, stream, place_index, adjoint=side == "left")
+        if isinstance(found, Division):
+            return Split(found.left.adjoint() if side == "left" else found.right)
+        if found:
+            record[side] = found
+        return task.conclude(record) if "left" in record and "right" in record else Undecided("")
+
+    right, left = test.seeds(task.local.adjoint.operator)
+    return (yield from interleave([(1, run_side("right", right)), (1, run_side("left", left))]))
 
 
-def _run_side(
-    task: Task, place_index: int, side: str, seed: Seed, stream: Iterator[Residue], record: Proof
-) -> Stage:
-    """Raise the degree until a factor appears, or until the degree bound shows that none can."""
-    local, order = task.local.adjoint if side == "left" else task.local, task.operator.order
-    degree = max(2, task.operator.degree // 2)
-    for attempt, series in enumerate(usable_series(seed, stream)):
+def grow_factor(
+    task: Task,
+    seed: Seed,
+    stream: Iterator[Residue],
+    place_index: int | None = None,
+    adjoint: bool = False,
+    accept: Callable[[Operator], bool] = lambda factor: True,
+) -> Generator[float, None, Division | Proof | None]:
+    """Raise the degree until a factor appears, or until the degree bound shows that none can.
+
+    Returns the factor, or the record of that proof, or None if the seed is zero.
+    """
+    order, degree = task.operator.order, 0
+    for series in usable_series(seed, stream):
         if not series.valuations:
-            return Undecided("")
-        orders = {order - k if side == "left" else k for k in task.orders}
-        bound, every = local.degree_bound(orders, place_index), range(len(series.valuations))
-        if (
-            degree < bound <= max(2 * degree + 2, SMALL_SYSTEM // (len(every) * order))
-            or not attempt
-            and bound < degree
-        ):
-            degree = max(bound, 0)
+            if seed.prescribed is None:
+                return None
+            continue
+        local = task.local.adjoint if adjoint else task.local
+        orders = {order - k if adjoint else k for k in task.orders}
+        bound, work = local.degree_bound(orders, place_index), local.allowance
+        every = range(len(series.valuations))
+        # Past the bound the degree only serves to lengthen the series, until chance relations die out.
+        wanted = 2 * degree + 1 if degree else max(2, task.operator.degree // 2)
+        near = bound <= max(2 * wanted + 2, SMALL_SYSTEM // (len(every) * order))
+        degree = max(bound, 1) if near and (degree < bound or not degree) else wanted
         ansatz = Ansatz.sized(series, every, max(orders), degree)
         yield ansatz.cost
         task.enter("local to global")
@@ -72,20 +86,17 @@ def _run_side(
         try:
             least = ansatz.least_degree(series)
             if (degree + 1 if least is None else least) > bound:
-                residue = series.residue
-                record[side] = {
-                    "prime": residue.prime,
-                    "root": int(residue.root),
+                return {
+                    **series.residue.description(),
                     "terms": ansatz.length,
                     "degree_bound": bound,
+                    "work": work,
                 }
-                done = "left" in record and "right" in record
-                return task.conclude({**record, "work": local.allowance}) if done else Undecided("")
-            if least is not None and (division := (yield from _search(series, ansatz, least, stream))):
-                return Split(division.left.adjoint() if side == "left" else division.right)
+            division = None if least is None else (yield from _search(series, ansatz, least, stream))
         except ZeroDivisionError:
             continue
-        degree = 2 * degree + 1
+        if division and accept(division.right):
+            return division
     raise AssertionError("there are infinitely many primes")
 
 

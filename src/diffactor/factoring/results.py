@@ -82,8 +82,9 @@ class Factorization:
         }
 
     def __repr__(self) -> str:
-        product = " * ".join(f"({factor})" for factor in self.factors)
-        return product if self.proved else f"{product}  # undecided"
+        product = " * ".join(f"({render.readable_text(factor)})" for factor in self.factors)
+        definition = render.definition_text(self.field, self.operator.variable)
+        return " ".join(filter(None, [product, definition, "" if self.proved else "(undecided)"]))
 
     def _repr_latex_(self) -> str:
         return f"${render.latex_text(self.factors)}$" + ("" if self.proved else " (undecided)")
@@ -101,9 +102,3 @@ class RightFactor:
     factor: Operator | None = None
     cofactor: Operator | None = None
     proof: Proof | None = dataclass_field(default=None, compare=False)
-
-    @staticmethod
-    def _of(result: Factorization) -> RightFactor:
-        if len(result.factors) == 2:
-            return RightFactor("factor", result.factors[1], result.factors[0])
-        return RightFactor("irreducible" if result.proved else "undecided", proof=result.proofs[0])

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, takewhile
 
-from diffactor.algebra.operators import Operator
 from diffactor.factoring.task import Split, Stage, Task, Undecided
-from diffactor.local.rational import RationalAnsatz
+from diffactor.local.fuchs import WORK_LIMIT
+from diffactor.local.rational import RationalAnsatz, first_order_annihilator
 from diffactor.modular.annihilator import divide
-from diffactor.modular.curvature import Curvature
+from diffactor.modular.curvature import PRIME_LIMIT, Curvature
 from diffactor.modular.residues import primes_from, residues
 
 # Smaller primes have too few points to tell much.
 FIRST_CURVATURE_PRIME = 11
 CURVATURE_PRIMES = 12
-# The most steps of dynamic programming given to Fuchs' relation, and the nominal seconds of one.
-FUCHS_WORK_LIMIT = 10**8
+# Nominal seconds for one step of dynamic programming.
 FUCHS_STEP_COST = 1e-7
 # From this many coefficients on, a rational solution is first sought modulo a prime.
 MODULAR_FILTER_LENGTH = 12
@@ -24,10 +23,10 @@ MODULAR_FILTER_LENGTH = 12
 
 def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
     operator, order, reluctance = task.operator, task.operator.order, 1.0
-    for residue in islice(
-        residues(operator.field, primes or primes_from(FIRST_CURVATURE_PRIME)), CURVATURE_PRIMES
-    ):
-        point_cost = 3e-5 + 1e-6 * order * (residue.prime + operator.degree)
+    candidates = primes or takewhile(lambda prime: prime <= PRIME_LIMIT, primes_from(FIRST_CURVATURE_PRIME))
+    for residue in islice(residues(operator.field, candidates), CURVATURE_PRIMES):
+        prime = residue.prime
+        point_cost = 3e-5 + 1e-6 * order * (prime + operator.degree + prime**2 / 30)
         yield reluctance * point_cost
         task.enter("p-curvature")
         curvature, points = Curvature(operator, residue), []
@@ -38,7 +37,7 @@ def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
             if not curvature.orders or (curvature.nilpotent and len(points) > 1):
                 break
             yield reluctance * point_cost
-        record = {"kind": "p-curvature", "prime": residue.prime, "root": int(residue.root), "points": points}
+        record = {"kind": "p-curvature", **residue.description(), "points": points}
         if proved := task.exclude(curvature.orders, record):
             return proved
         reluctance *= 8 if points and curvature.nilpotent else 2
@@ -52,7 +51,7 @@ def fuchs_stage(task: Task) -> Stage:
         task.enter("Fuchs' relation")
         if proved := task.exclude(local.fuchs.orders, {"kind": "fuchs-relation", "work": local.allowance}):
             return proved
-        if not local.allowance < local.fuchs.work <= FUCHS_WORK_LIMIT:
+        if not local.allowance < local.fuchs.work <= WORK_LIMIT:
             return Undecided("")
         yield FUCHS_STEP_COST * local.fuchs.work
         local.allowance = local.fuchs.work
@@ -78,11 +77,8 @@ def rational_stage(task: Task, adjoint: bool) -> Stage:
         yield 1e-8 * operator.order * operator.degree * ansatz.length**2
     if not (solutions := ansatz.solutions()):
         return Undecided("")
-    division = divide(operator, _annihilator(min(solutions, key=lambda f: f.degree + f.denominator.degree())))
+    division = divide(
+        operator, first_order_annihilator(min(solutions, key=lambda f: f.degree + f.denominator.degree()))
+    )
     assert division is not None
     return Split(division.left.adjoint() if adjoint else division.right)
-
-
-def _annihilator(function: Operator) -> Operator:
-    top, bottom = function.numerators[0], function.denominator
-    return function.like([top * bottom.derivative() - top.derivative() * bottom, top * bottom])

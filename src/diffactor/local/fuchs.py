@@ -29,6 +29,8 @@ Table: TypeAlias = dict[int, Weights]
 
 # Steps of dynamic programming that are cheap beside the rest of the local analysis.
 DEFAULT_WORK = 20_000
+# The most steps that it is ever given.
+WORK_LIMIT = 10**8
 
 
 class FuchsRelation:

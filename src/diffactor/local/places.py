@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from diffactor.algebra import skew
-from diffactor.algebra.fields import QQ, Field
+from diffactor.algebra.fields import QQ, Field, field_of
 from diffactor.algebra.numbers import Scalar
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
@@ -160,8 +160,8 @@ def singular_places(operator: Operator) -> list[Place]:
 
 
 def place_at(operator: Operator, point: Scalar | None) -> Place:
-    """The place, singular or not, of a point of the primitive operator's field, or of None for infinity."""
-    operator = operator.primitive()
+    """The place, singular or not, of any algebraic point, or of None for infinity."""
+    operator = operator.primitive().over(operator.field.join(field_of(point)))
     if point is None:
         return Place(operator, None)
     multiplicity, leading = 0, operator.numerators[-1]

@@ -60,3 +60,9 @@ class RationalAnsatz:
 
 def _integer_class(place: Place) -> ExponentClass | None:
     return next((group for group in place.exponent_classes if group.integer is not None), None)
+
+
+def first_order_annihilator(function: Operator) -> Operator:
+    """The operator of order 1 that kills a nonzero rational function."""
+    top, bottom = function.numerators[0], function.denominator
+    return function.like([top * bottom.derivative() - top.derivative() * bottom, top * bottom])

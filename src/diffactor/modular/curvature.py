@@ -14,6 +14,9 @@ from flint import nmod_mat, nmod_poly
 from diffactor.algebra.operators import Operator
 from diffactor.modular.residues import Residue, primes_from
 
+# A point costs the square of the prime.
+PRIME_LIMIT = 500
+
 
 class Curvature:
     """What the values of χ at points of F_p say about its factors. Sets of degrees are bit masks."""

@@ -35,6 +35,10 @@ class Residue:
             return nmod(value.p, self.prime) / nmod(value.q, self.prime)
         return value if isinstance(value, nmod) else nmod(value, self.prime)
 
+    def description(self) -> dict[str, str]:
+        """What a proof records. Text, because many readers of JSON round large integers."""
+        return {"prime": str(self.prime), "root": str(self.root)}
+
     def poly(self, source: Sequence[Scalar] | Poly) -> nmod_poly:
         if isinstance(source, fmpq_poly):
             return _reduce(source, self.prime)

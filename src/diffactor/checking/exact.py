@@ -1,0 +1,111 @@
+"""Replay of the exact proofs. Each record is only a hint of where to look: every claim is recomputed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from flint import fmpz
+
+from diffactor.algebra.fields import Field
+from diffactor.algebra.operators import Operator
+from diffactor.errors import VerificationError
+from diffactor.local.analysis import LocalData
+from diffactor.local.fuchs import WORK_LIMIT
+from diffactor.modular.annihilator import Ansatz
+from diffactor.modular.curvature import PRIME_LIMIT, Curvature
+from diffactor.modular.residues import Residue, residues_at
+from diffactor.modular.seeds import Seed, Series, local_tests
+
+Record = Mapping[str, Any]
+
+# More terms than any search uses: a forged record must not keep the replay busy for ever.
+TERMS_LIMIT = 10**6
+
+
+def _integer(record: Record, key: str, limit: int) -> int:
+    value = record.get(key)
+    if type(value) is not int or not 0 <= value <= limit:
+        raise VerificationError(f'the proof needs "{key}", an integer from 0 to {limit}')
+    return value
+
+
+def _residue(field: Field, record: Record, limit: int) -> Residue:
+    text = [str(record.get(key)) for key in ("prime", "root")]
+    if not all(part.isascii() and part.isdigit() and len(part) <= 20 for part in text):
+        raise VerificationError('the proof needs a "prime" and a "root"')
+    prime, root = map(int, text)
+    if prime > limit or not fmpz(prime).is_prime():
+        raise VerificationError(f"{prime} is not a prime of at most {limit}")
+    for residue in residues_at(field, prime):
+        if int(residue.root) == root:
+            return residue
+    raise VerificationError(f"{root} is not a root of the field's polynomial modulo {prime}")
+
+
+def _curvature(local: LocalData, record: Record, orders: set[int]) -> set[int]:
+    residue, points = _residue(local.operator.field, record, PRIME_LIMIT), record.get("points")
+    curvature = Curvature(local.operator, residue)
+    if not isinstance(points, list) or any(type(point) is not int for point in points):
+        raise VerificationError('the proof needs "points", a list of integers')
+    for point in {point % residue.prime for point in points}:
+        if not curvature.is_ordinary(point):
+            raise VerificationError(f"the point {point} is singular modulo {residue.prime}")
+        curvature.examine(point)
+    return orders & curvature.orders
+
+
+def _fuchs(local: LocalData, record: Record, orders: set[int]) -> set[int]:
+    local.allowance = _integer(record, "work", WORK_LIMIT)
+    return orders & local.fuchs.orders
+
+
+def _has_no_annihilator(local: LocalData, index: int, seed: Seed, record: object, orders: set[int]) -> bool:
+    if not isinstance(record, dict):
+        raise VerificationError('the proof needs a "right" and a "left" record')
+    local.allowance, length = _integer(record, "work", WORK_LIMIT), _integer(record, "terms", TERMS_LIMIT)
+    if (bound := local.degree_bound(orders, index)) < 0:
+        return True
+    if max(seed.roots) > TERMS_LIMIT * 100:
+        return False
+    series = Series(seed, _residue(seed.field, record, 2**64 - 1))
+    every = range(len(series.valuations))
+    return bool(every) and Ansatz(every, max(orders), bound, length).least_degree(series) is None
+
+
+def _local_to_global(local: LocalData, record: Record, orders: set[int]) -> set[int]:
+    failure = VerificationError("the series do not rule out a factor")
+    left_orders = {local.operator.order - k for k in orders}
+    # Several classes can answer to one description. Any that passes is a proof.
+    for index, place in enumerate(local.places):
+        for test in local_tests(place):
+            if all(record.get(key) == value for key, value in test.description().items()):
+                right, left = test.seeds(local.adjoint.operator)
+                try:
+                    if _has_no_annihilator(
+                        local, index, right, record.get("right"), orders
+                    ) and _has_no_annihilator(local.adjoint, index, left, record.get("left"), left_orders):
+                        return set()
+                except VerificationError as error:
+                    failure = error
+    raise failure
+
+
+KINDS = {"p-curvature": _curvature, "fuchs-relation": _fuchs, "local-to-global": _local_to_global}
+
+
+def replay(operator: Operator, proof: Record) -> None:
+    """Check that the records in "after", and then the proof itself, leave no order for a right factor."""
+    earlier = proof.get("after", [])
+    if not isinstance(earlier, list) or len(earlier) > operator.order:
+        raise VerificationError('"after" must be a short list of records')
+    local, orders = LocalData(operator), set(range(1, operator.order))
+    for record in (*earlier, proof):
+        if not isinstance(record, dict) or str(record.get("kind")) not in KINDS:
+            raise VerificationError("the proof has a step of an unknown kind")
+        try:
+            orders = KINDS[record["kind"]](local, record, orders)
+        except ZeroDivisionError:
+            raise VerificationError("the prime of the proof divides a denominator") from None
+    if orders:
+        raise VerificationError(f"the proof does not rule out a right factor of order {min(orders)}")
