@@ -4,25 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from math import ceil, log2
-from typing import TypeAlias
 
-from flint import acb, acb_mat, ctx, fmpq, fmpz
+from flint import acb, acb_mat, ctx
 
-from diffactor.algebra.numbers import Algebraic
 from diffactor.algebra.operators import Operator
 from diffactor.analytic.accuracy import to_accuracy
 from diffactor.analytic.equation import Equation, OutOfReach
 from diffactor.analytic.generators import LoopSystem
 from diffactor.analytic.paths import Continuation
 from diffactor.analytic.points import Point, Vertex
+from diffactor.arguments import Number, exact_number, exact_numbers, nonzero_operator, require_positive
 from diffactor.errors import InputError
-from diffactor.text.parser import parse_number
 
 __all__ = ["Monodromy", "Vertex", "evaluate", "monodromy", "transition_matrix"]
-
-Number: TypeAlias = str | int | Fraction | fmpz | fmpq | Algebraic | Vertex
 
 MAX_BITS = 100_000_000
 
@@ -43,7 +38,7 @@ class Monodromy:
 
 
 def transition_matrix(
-    operator: Operator, path: Iterable[Number], *, bits: int = 53, jobs: int = 1
+    operator: Operator, path: Iterable[Number | Vertex], *, bits: int = 53, jobs: int = 1
 ) -> acb_mat:
     """The matrix that takes a solution at the start of a polygonal path to its continuation at the end.
 
@@ -52,11 +47,11 @@ def transition_matrix(
     the exponents e and the k below their multiplicity, with the dominant terms first and the principal
     logarithm on the adjoining segment. Every radius is at most 2^-bits.
 
-    >>> from diffactor.text.parser import parse
+    >>> from diffactor import parse
     >>> print(transition_matrix(parse("(x^2 + 1)*Dx^2 + 2*x*Dx"), [0, 1])[0, 1].real.str(10, radius=False))
     0.7853981634
     """
-    _require_integer("bits", bits, MAX_BITS)
+    require_positive("bits", bits, MAX_BITS)
     continuation = _continuation(operator, path, bits, jobs)
     return _enclose(lambda work: [continuation.matrix(work)], bits, operator, len(continuation.legs))[0]
 
@@ -64,7 +59,7 @@ def transition_matrix(
 def evaluate(
     operator: Operator,
     initial_values: Iterable[Number],
-    path: Iterable[Number],
+    path: Iterable[Number | Vertex],
     *,
     digits: int = 15,
     jobs: int = 1,
@@ -74,12 +69,12 @@ def evaluate(
     The initial values are a column as for `transition_matrix`. The path may end at a regular singular
     point where every solution has a limit. The radii are at most 10^-digits.
 
-    >>> from diffactor.text.parser import parse
+    >>> from diffactor import parse
     >>> print(evaluate(parse("Dx - 1"), [1], [0, 1], digits=20).real.str(20, radius=False))
     2.7182818284590452354
     """
-    _require_integer("digits", digits, MAX_BITS // 4)
-    values = _numbers("the initial values", initial_values)
+    require_positive("digits", digits, MAX_BITS // 4)
+    values = list(map(Point.of, exact_numbers("the initial values", initial_values)))
     bits = ceil(digits * log2(10)) + 1
     continuation = _continuation(operator, path, bits, jobs)
     if len(values) != operator.order:
@@ -98,22 +93,24 @@ def evaluate(
     return _enclose(value, bits, operator, len(continuation.legs))[0][0, 0]
 
 
-def monodromy(operator: Operator, *, base: Number | None = None, bits: int = 53, jobs: int = 1) -> Monodromy:
+def monodromy(
+    operator: Operator, *, base: Number | Vertex | None = None, bits: int = 53, jobs: int = 1
+) -> Monodromy:
     """The monodromy matrices around all the finite singular points, apparent ones included.
 
     The base is an ordinary point with rational real and imaginary parts; by default a simple rational
     one. Every radius, of the points too, is at most 2^-bits.
 
-    >>> from diffactor.text.parser import parse
+    >>> from diffactor import parse
     >>> print(monodromy(parse("2*x*Dx - 1")).matrices[0][0, 0].real.str(5, radius=False))
     -1.0000
     """
-    _require_integer("bits", bits, MAX_BITS)
-    _require_integer("jobs", jobs)
-    origin = None if base is None else _number(base)
+    require_positive("bits", bits, MAX_BITS)
+    require_positive("jobs", jobs)
+    origin = None if base is None else _point(base)
     if origin is not None and origin.anchor is not None:
         raise InputError("the real and imaginary parts of the base point must be rational")
-    system = LoopSystem(_nonzero(operator), base=origin, jobs=jobs, bits=bits)
+    system = LoopSystem(nonzero_operator(operator), base=origin, jobs=jobs, bits=bits)
     loops = system.tour
 
     def matrices(work: int) -> list[acb_mat]:
@@ -124,12 +121,12 @@ def monodromy(operator: Operator, *, base: Number | None = None, bits: int = 53,
         with ctx.workprec(work):
             return [acb_mat([[loop.branch.site.ball()]]) for loop in loops]
 
-    depth = max((len(system.legs(loop)) for loop in loops), default=0)
+    depth = max((system.length(loop) for loop in loops), default=0)
     return Monodromy(
         system.origin.vertex(),
         tuple(point[0, 0] for point in to_accuracy(points, bits, 16)),
         tuple(map(system.polygon, loops)),
-        tuple(_enclose(matrices, bits, operator, 2 * depth)),
+        tuple(_enclose(matrices, bits, operator, depth)),
     )
 
 
@@ -142,42 +139,17 @@ def _enclose(
         raise InputError(f"the continuation is out of reach: {error}") from None
 
 
-def _continuation(operator: Operator, path: Iterable[Number], bits: int, jobs: int) -> Continuation:
-    _require_integer("jobs", jobs)
-    vertices = _numbers("the path", path)
+def _continuation(operator: Operator, path: Iterable[Number | Vertex], bits: int, jobs: int) -> Continuation:
+    require_positive("jobs", jobs)
+    if isinstance(path, str | bytes | set | frozenset | dict) or not isinstance(path, Iterable):
+        raise InputError("the path must be a list of numbers")
+    vertices = list(map(_point, path))
     if not vertices:
         raise InputError("the path has no points")
-    return Continuation(Equation(_nonzero(operator)), vertices, bits, jobs)
+    return Continuation(Equation(nonzero_operator(operator)), vertices, bits, jobs)
 
 
-def _nonzero(operator: object) -> Operator:
-    if not isinstance(operator, Operator):
-        raise InputError(f"expected an operator, as from diffactor.parse, not {type(operator).__name__}")
-    if not operator:
-        raise InputError("the operator is zero")
-    return operator
-
-
-def _require_integer(name: str, value: object, largest: int | None = None) -> None:
-    if isinstance(value, bool) or not isinstance(value, int) or value < 1:
-        raise InputError(f"{name} must be a positive integer")
-    if largest is not None and value > largest:
-        raise InputError(f"{name} must be at most {largest}")
-
-
-def _numbers(name: str, values: object) -> list[Point]:
-    if isinstance(values, str | bytes | set | frozenset | dict) or not isinstance(values, Iterable):
-        raise InputError(f"{name} must be a list of numbers, not {type(values).__name__}")
-    return list(map(_number, values))
-
-
-def _number(value: object) -> Point:
+def _point(value: object) -> Point:
     if isinstance(value, Vertex):
-        return Point(_number(value.real).real, _number(value.imag).real)
-    if isinstance(value, Fraction):
-        return Point.of(fmpq(value.numerator, value.denominator))
-    if isinstance(value, str):
-        return Point.of(parse_number(value))
-    if isinstance(value, int | fmpz | fmpq | Algebraic) and not isinstance(value, bool):
-        return Point.of(value)
-    raise InputError(f"a {type(value).__name__} is not an exact number: write it as text, like '0.1 + 2*I'")
+        return Point(exact_number(value.real), exact_number(value.imag))
+    return Point.of(exact_number(value))

@@ -24,7 +24,7 @@ SHRINKS = (1, 3, 8, 22, 64, 180)
 GROWTH_BITS = 6
 # Solutions that change by a factor e^rate over half a step need some e rate terms of some rate more bits.
 # Past this rate, plus a share of the precision, shorter steps are cheaper.
-CALM_RATE = 40
+CALM_RATE = 60
 
 
 def series_cost(
@@ -116,7 +116,7 @@ class Estimates:
     def radius(self, site: Site) -> int:
         return self._best_circle(site)[1]
 
-    def edge(self, origin: Position, room: int, site: Site) -> float:
+    def edge(self, origin: Position, room: int, site: Site, rate: float = 0) -> float:
         """From a position, with that much room around it, to half the reach of a singular point."""
         target, half = self.chart.positions[site], self.chart.reach(site) // 2
         length = distance(origin, target)
@@ -124,7 +124,10 @@ class Estimates:
         inward = abs(math.log2(length) - math.log2(half))
         outward = max(0.0, math.log2(length) - math.log2(room) - 1)
         count = 0 if inward + outward < 0.27 else 0.5 + (inward + outward) / 1.3
-        return count * self._step(self.rate(site), origin[1] == target[1] == 0)
+        return count * self._step(max(rate, self.rate(site)), origin[1] == target[1] == 0)
+
+    def edge_between(self, origin: Site, site: Site) -> float:
+        return self.edge(self.chart.positions[origin], self.chart.reach(origin) // 2, site, self.rate(origin))
 
     def scale(self, bits: int) -> float:
         """The factor from the costs here to those at another precision."""
@@ -160,15 +163,21 @@ def _first_loops(estimates: Estimates, base: Position, room: int, sites: Sequenc
 
     A loop moves no more dimensions than the multiplicity of its point.
     """
-    order = estimates.equation.order
-    loops = [
-        (estimates.circle(site) + estimates.edge(base, room, site), min(site.place.multiplicity, order))
-        for site in sites
-    ]
+    order, positions, loops = estimates.equation.order, estimates.chart.positions, []
+    # On the real axis the way to a point leads past those that are nearer.
+    passed: dict[bool | None, tuple[float, Site]] = {}
+    for site in sorted(sites, key=lambda site: abs(positions[site][0] - base[0])):
+        side = positions[site][0] > base[0] if positions[site][1] == 0 else None
+        if side is not None and side in passed:
+            cost = passed[side][0] + estimates.edge_between(passed[side][1], site)
+        else:
+            cost = estimates.edge(base, room, site)
+        passed[side] = cost + estimates.circle(site), site
+        loops.append((passed[side][0], min(site.place.multiplicity, order)))
     total, moved = OPERATION, 0
     for k, (cost, rank) in enumerate(sorted(loops, key=lambda loop: loop[0] / loop[1])):
         if k > 1 and moved > order:
-            return total + cost / 2
+            return total + cost / 5
         total, moved = total + cost, moved + rank
     return total
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -25,7 +25,7 @@ from diffactor.errors import PrecisionError
 
 # The most bits that the growth of the solutions may cost in one disc.
 LARGEST_GROWTH = 1 << 19
-# Accuracy may fall this far short of the request before the sums are done again.
+# Accuracy may fall this far, and 3 per cent, short of the request before the sums are done again.
 SLACK_BITS = 16
 
 
@@ -93,19 +93,21 @@ class Disc(ABC):
         self.precision = max([expansion.bits, *sizes]) + 4 * self.order + 16
         self._values: dict[int, acb_mat] = {}
         self._inverses: dict[int, acb_mat] = {}
+        self._accuracies: dict[int, int] = {}
         self._scale_lists: dict[int, list[acb]] = {}
 
-    def ensure(self, bits: int, port: int) -> Expansion:
-        """Make the basis accurate enough that its inverse at a port has about `bits` correct bits."""
-        if self.bits >= bits:
-            return self.expansion
-        extra = self.expansion.extra or self._expected_loss()
+    def ensure(self, bits: int, ports: Collection[int]) -> Expansion:
+        """Make the basis accurate enough that its inverses at the ports have about `bits` correct bits."""
+        extra = self.expansion.extra or self._expected_loss() + bits // 48
         while extra <= LARGEST_GROWTH:
-            self.adopt(Expansion(self._sum(bits + extra), bits, extra))
-            reached = self._inverse_accuracy(port)
-            if reached >= max(bits - SLACK_BITS, min(bits, 8)):
+            if self.bits < bits or self.expansion.extra < extra:
+                self.adopt(Expansion(self._sum(bits + extra), bits, extra))
+            for port in ports:
+                if port not in self._accuracies:
+                    self._accuracies[port] = self._inverse_accuracy(port)
+            reached = min(self._accuracies[port] for port in ports)
+            if reached >= max(bits - SLACK_BITS - bits // 32, min(bits, 8)):
                 return self.expansion
-            self.adopt(Expansion([], 0, extra))
             extra += bits - reached + 8 if reached > 0 else bits + extra
         raise OutOfReach("the solutions differ too much in size")
 

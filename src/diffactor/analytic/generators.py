@@ -106,12 +106,13 @@ class LoopSystem:
 
     @cached_property
     def _edge_costs(self) -> dict[Branch, float]:
-        chart, costs = self.chart, {}
-        for branch in (loop.branch for loop in self.tour if not loop.likely_apparent):
-            parent = branch.parent
-            room = chart.clearance(branch.origin) if parent is None else chart.reach(parent.site) // 2
-            costs[branch] = self._estimates.edge(branch.origin, room, branch.site)
-        return costs
+        estimates, room = self._estimates, self.chart.clearance(self.chart.position(self.origin))
+        return {
+            b: estimates.edge_between(b.parent.site, b.site)
+            if b.parent
+            else estimates.edge(b.origin, room, b.site)
+            for b in (loop.branch for loop in self.tour if not loop.likely_apparent)
+        }
 
     def _cost(self, branch: Branch, done: set[Anchor | None]) -> float:
         """The estimate for the branches on the way to a point, but for those to the points in `done`."""
@@ -124,12 +125,10 @@ class LoopSystem:
             self._legs[branch] = self._transport.legs(branch.route), self._transport.turn(branch.circle)
         return self._legs[branch]
 
-    def legs(self, loop: Loop) -> list[Leg]:
-        """The legs to the point and around it."""
-        if loop.likely_apparent:
-            return []
-        edges = [leg for branch in loop.branch.lineage() for leg in self._legs_of(branch)[0]]
-        return edges + self._legs_of(loop.branch)[1]
+    def length(self, loop: Loop) -> int:
+        """About how many legs a loop has."""
+        branches = [] if loop.likely_apparent else loop.branch.lineage()
+        return 2 * sum(len(self._legs_of(branch)[0]) for branch in branches) + 2
 
     def polygon(self, loop: Loop) -> tuple[Vertex, ...]:
         base = self.origin.vertex()
@@ -145,8 +144,11 @@ class LoopSystem:
 
     def prepare(self, loops: Sequence[Loop], bits: int) -> None:
         """Sum at once, and so in parallel, the series that these loops need."""
-        legs = dict.fromkeys(leg for loop in loops for leg in self.legs(loop))
-        self._transport.prepare(legs, bits)
+        true = [loop.branch for loop in loops if not loop.likely_apparent]
+        branches = dict.fromkeys(step for branch in true for step in branch.lineage())
+        edges = [leg for branch in branches for leg in self._legs_of(branch)[0]]
+        circles = [leg for branch in true for leg in self._legs_of(branch)[1]]
+        self._transport.prepare(edges + backwards(edges) + circles, bits)
 
     def _way(self, branch: Branch, bits: int) -> tuple[acb_mat, acb_mat]:
         """The matrices from the base to the port of a branch, and back."""

@@ -15,7 +15,7 @@ from diffactor.analytic.recurrence import Recurrence
 Matrix = dict[tuple[int, int], fmpz_mat]
 
 # A stretch whose denominator has fewer bits is left to the packed kernel.
-LEAF_BITS = 3000
+LEAF_BITS = 1200
 # `benchmarks/numerics.py --crossover` measures this.
 SPLITTING_BITS = 3000
 

@@ -124,16 +124,19 @@ class Transport:
     def prepare(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
         """Legs along the same way whose series are summed."""
         refined = self._refine(legs, bits)
-        ports = {leg.disc: leg.enter or 0 for leg in reversed(refined) if leg.disc.bits < bits}
+        ports: dict[Disc, set[int]] = {}
+        for disc, enter, leave, _ in refined:
+            ports.setdefault(disc, set()).add((leave or 0) if enter is None else enter)
+        pending = [disc for disc in ports if disc.bits < bits]
 
         def ensure(disc: Disc) -> Expansion:
             return disc.ensure(bits, ports[disc])
 
-        if self._jobs > 1 and len(ports) > 1:
-            costs = [self._estimates.disc(disc, bits) for disc in ports]
+        if self._jobs > 1 and len(pending) > 1:
+            costs = [self._estimates.disc(disc, bits) for disc in pending]
             jobs = min(self._jobs, os.cpu_count() or 1, int(sum(costs) / LEAST_SHARE))
             if jobs > 1:
-                for disc, expansion in run_shares(ensure, balanced(list(ports), costs, jobs)):
+                for disc, expansion in run_shares(ensure, balanced(pending, costs, jobs)):
                     disc.adopt(expansion)
         for disc in ports:
             ensure(disc)
