@@ -15,7 +15,7 @@ from diffactor.arguments import Number, exact_numbers, require_positive
 from diffactor.errors import InputError
 
 ORDER_LIMIT = 200
-# Exponents and accessory parameters are fractions with these largest terms; shifts within a class are integers.
+# The largest terms of a random fraction, and the largest shift of an exponent within its class.
 NUMERATOR, DENOMINATOR, SHIFT = 50, 10, 20
 
 

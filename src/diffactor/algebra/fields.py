@@ -12,15 +12,18 @@ from typing import Any
 
 from flint import acb, ctx, fmpq, fmpq_poly, fmpz
 
-from diffactor.algebra import pari
+from diffactor.algebra import pari, towers
 from diffactor.algebra.numbers import Algebraic, Scalar, as_rational
 from diffactor.algebra.polynomials import AlgebraicPoly, Poly, monic
 from diffactor.algebra.roots import Roots, evaluate, nearest_index
 
 GENERATOR = fmpq_poly([0, 1])
 
-# Past this degree the search for a small defining polynomial costs more than it saves.
-REDUCTION_DEGREE_LIMIT = 30
+# The search for a small defining polynomial takes about a second when the cube of the degree, times the
+# bits of the coefficients, reaches this. Past it the given polynomial is kept.
+REDUCTION_LIMIT = 4 * 10**6
+# From this degree on, factoring over a field is slow enough to try a proof modulo primes first.
+LARGE_DEGREE = 10
 
 
 class Field(ABC):
@@ -184,8 +187,8 @@ class NumberField(Field):
 
     def __init__(self, modulus: fmpq_poly, index: int = 0) -> None:
         self.modulus, self.degree, self.index = modulus, modulus.degree(), index
-        # The generators of other fields, written in this one; None for a field that is no subfield.
-        self._images: dict[NumberField, fmpq_poly | None] = {}
+        # The inclusions of other fields in this one; None for a field that is no subfield.
+        self._inclusions: dict[NumberField, towers.Substitution | None] = {}
         self._joins: dict[NumberField, NumberField] = {}
 
     @staticmethod
@@ -207,25 +210,25 @@ class NumberField(Field):
         return field
 
     def _include(self, subfield: NumberField, image: fmpq_poly) -> None:
-        self._images[subfield] = image
-        for smaller, inner in subfield._images.items():
+        self._inclusions[subfield] = outer = towers.Substitution(image, self.modulus)
+        for smaller, inner in subfield._inclusions.items():
             if inner is not None:
-                self._images[smaller] = _compose(inner, image, self.modulus)
+                self._inclusions[smaller] = towers.Substitution(outer(inner(GENERATOR)), self.modulus)
 
     def _identifies(self, other: NumberField, image: fmpq_poly, index: int) -> bool:
         """Whether `image`, a root of the other's modulus, is its generator when a is root `index`."""
         found = other.all_roots.index_of(lambda: evaluate(image, self.all_roots.refined()[index]))
         return found == other.index
 
-    def _image(self, other: NumberField) -> fmpq_poly | None:
-        if other not in self._images:
+    def _inclusion(self, other: NumberField) -> towers.Substitution | None:
+        if other not in self._inclusions:
             roots = self.roots(self.poly(other.modulus)) if self.degree % other.degree == 0 else []
             matches = (root.value for root in roots if self._identifies(other, root.value, self.index))
-            self._images[other] = next(matches, None)
-        return self._images[other]
+            self._inclusions[other] = next((towers.Substitution(m, self.modulus) for m in matches), None)
+        return self._inclusions[other]
 
     def contains(self, other: Field) -> bool:
-        return not isinstance(other, NumberField) or other == self or self._image(other) is not None
+        return not isinstance(other, NumberField) or other == self or self._inclusion(other) is not None
 
     def indices_over(self, subfield: Field) -> list[int]:
         if not isinstance(subfield, NumberField):
@@ -243,9 +246,9 @@ class NumberField(Field):
             return value
         if value.value.degree() < 1 or value.field == self:
             return Algebraic(self, value.value)
-        if (image := self._image(value.field)) is None:
+        if (inclusion := self._inclusion(value.field)) is None:
             raise ValueError("the number comes from a field that is not a subfield")
-        return Algebraic(self, _compose(value.value, image, self.modulus))
+        return Algebraic(self, inclusion(value.value))
 
     def poly(self, source: Sequence[Scalar] | Poly) -> AlgebraicPoly:
         if isinstance(source, AlgebraicPoly) and source.field is self:
@@ -280,16 +283,18 @@ class NumberField(Field):
         poly = self.poly(poly)
         if poly.degree() <= 1:
             return [(monic(poly), 1)] * poly.degree()
+        if self.degree >= LARGE_DEGREE and towers.has_irreducible_reduction(normal := monic(poly)):
+            return [(normal, 1)]
         return [(AlgebraicPoly(self, f), m) for f, m in pari.factor(self.modulus, poly.values)]
 
     def adjoin(self, poly: Poly, small: bool = False) -> tuple[NumberField, Algebraic]:
         poly = monic(self.poly(poly))
         if poly.degree() == 1:
             return self, -poly[0]
-        modulus, image, root = pari.primitive_element(self.modulus, poly.values)
+        modulus, image, root = towers.primitive_element(poly)
         if small:
             modulus, old_generator = _small_model(modulus)
-            image, root = _compose(image, old_generator, modulus), _compose(root, old_generator, modulus)
+            image, root = map(towers.Substitution(old_generator, modulus), (image, root))
         model = NumberField(modulus)
         index = next(k for k in range(model.degree) if model._identifies(self, image, k))
         field = model.conjugate(index, QQ)
@@ -343,17 +348,16 @@ def _restore_field(modulus: list[fmpq], real: fmpq, imag: fmpq) -> NumberField:
         return NumberField.nearest(fmpq_poly(modulus), acb(real, imag))
 
 
-def _compose(outer: fmpq_poly, inner: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
-    total = fmpq_poly([])
-    for coefficient in reversed(outer.coeffs()):
-        total = total * inner % modulus + coefficient
-    return total
+def can_simplify(modulus: fmpq_poly) -> bool:
+    """Whether the search for a smaller modulus is affordable."""
+    bits = modulus.numer().height_bits() + modulus.degree() * modulus.denom().bit_length()
+    return bool(modulus.degree() ** 3 * bits <= REDUCTION_LIMIT)
 
 
 def _small_model(modulus: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
     """A small modulus for the same field, a^2 - d for a quadratic one, and the old generator in it."""
     if modulus.degree() > 2:
-        return pari.reduced(modulus) if modulus.degree() <= REDUCTION_DEGREE_LIMIT else (modulus, GENERATOR)
+        return pari.reduced(modulus) if can_simplify(modulus) else (modulus, GENERATOR)
     discriminant = modulus[1] ** 2 - 4 * modulus[0]
     radicand, scale = discriminant.p * discriminant.q, fmpz(1)
     # Only small primes and perfect squares are taken out: a full factorization could run for ever.

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz
 
+from diffactor.algebra import pari
+
 if TYPE_CHECKING:
     from diffactor.algebra.fields import NumberField
 
@@ -13,6 +15,9 @@ if TYPE_CHECKING:
 Scalar: TypeAlias = Any
 
 RATIONAL_TYPES = (int, fmpz, fmpq)
+
+# FLINT's inverse always works up to a bound on the resultant. PARI's stops when it has the answer.
+PARI_INVERSE_DEGREE = 10
 
 
 class Algebraic:
@@ -62,6 +67,8 @@ class Algebraic:
             raise ZeroDivisionError("division by zero in a number field")
         if self.value.degree() == 0:
             return Algebraic(self.field, fmpq_poly([1 / self.value[0]]))
+        if self.field.degree >= PARI_INVERSE_DEGREE:
+            return Algebraic(self.field, pari.inverse(self.field.modulus, self.value))
         return Algebraic(self.field, self.value.xgcd(self.field.modulus)[1])
 
     def __truediv__(self, other: object) -> Algebraic:

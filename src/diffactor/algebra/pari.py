@@ -81,13 +81,8 @@ def gcd(modulus: fmpq_poly, first: list[fmpq_poly], second: list[fmpq_poly]) -> 
     return model.monic(common) if common.poldegree("x") > 0 else [fmpq_poly([1])]
 
 
-def primitive_element(modulus: fmpq_poly, poly: list[fmpq_poly]) -> tuple[fmpq_poly, fmpq_poly, fmpq_poly]:
-    """For a root b of an irreducible polynomial, Q(a, b) = Q(c): the modulus of c, then a and b in c."""
-    model = _Model(modulus)
-    absolute, generator, shift = model.modulus.rnfequation(model.export(poly), 1)
-    new_modulus, image = _import(absolute), _import(generator)
-    root = fmpq_poly([0, 1]) - int(shift) * image
-    return new_modulus / new_modulus.leading_coefficient(), image / _integral(modulus)[1], root
+def inverse(modulus: fmpq_poly, value: fmpq_poly) -> fmpq_poly:
+    return _import(_export(value).Mod(_export(modulus)) ** -1)
 
 
 def reduced(modulus: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:

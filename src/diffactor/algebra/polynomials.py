@@ -177,7 +177,7 @@ def gcd_of(polys: Iterable[Poly]) -> Poly:
         if common.degree() == 0:
             break
         common = common.gcd(poly)
-    return monic(common)
+    return monic(common) if common.degree() else common**0
 
 
 def valuation(poly: Poly) -> int:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import count, islice
+from operator import mul
 
-from flint import fmpq_mat
+from flint import fmpq_mat, fmpz, fmpz_mat
 
-from diffactor.algebra import matrices, skew
-from diffactor.algebra.fields import QQ, Field
+from diffactor.algebra import matrices
+from diffactor.algebra.fields import QQ, Field, can_simplify
 from diffactor.algebra.numbers import Scalar
 from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
 
 
 def powers(scalar: Scalar, length: int) -> list[Scalar]:
@@ -60,72 +61,83 @@ def is_rational(operator: Operator) -> bool:
     return not any(any(operator.field.components(poly)[1:]) for poly in polys)
 
 
-def _components(field: Field, base: Field, polys: Sequence[Poly]) -> list[Poly]:
-    """The coordinates over the base field of each polynomial in turn, on the powers of the generator."""
-    if base is QQ:
-        return [component for poly in polys for component in field.components(poly)]
-    degree = field.degree // base.degree
-    rows = iter(
-        _coordinates(field, base, field.generator, degree, [c for p in polys for c in p.coeffs()]) or []
-    )
-    blocks = [list(islice(rows, poly.length())) for poly in polys]
-    return [base.poly([row[k] for row in block]) for block in blocks for k in range(degree)]
+def conjugate_span(field: Field, base: Field, vectors: matrices.Matrix) -> matrices.Matrix | None:
+    """A basis over the base field for the vectors and their conjugates; None if they span everything.
+
+    A linear form over the base field vanishes on the conjugates of a vector when it vanishes on the vector.
+    """
+    width, lower = len(vectors[0]), powers(field(base.generator), base.degree)
+    # One row for each rational unknown of such a form, scaled to integers.
+    rows, scales = [], []
+    for column in zip(*vectors, strict=True):
+        for power in lower:
+            values = [(power * entry).value for entry in column]
+            scales.append(reduce(fmpz.lcm, (value.denom() for value in values)))
+            numerators = [(value * scales[-1]).numer() for value in values]
+            rows.append([numerator[k] for numerator in numerators for k in range(field.degree)])
+    if fmpz_mat(rows).rank() == len(rows):
+        return None
+    kernel, dimension = fmpz_mat(rows).transpose().nullspace()
+    forms = []
+    for solution in kernel.transpose().tolist()[:dimension]:
+        unknowns = list(map(mul, solution, scales))
+        forms.append([base.element(unknowns[k : k + base.degree]) for k in range(0, len(rows), base.degree)])
+    return matrices.kernel(base, forms, width)
 
 
-def conjugate_lclm(factor: Operator, multiple: Operator) -> Operator:
-    """The lclm of the conjugates of a right factor of `multiple` over the field of `multiple`."""
-    field, base, polys = factor.field, multiple.field, factor.numerators
-    # The conjugates divide the leading coefficient's norm, but any denominator over the base field will do:
-    # take D^k modulo the factor with the leading coefficient made rational by its cofactor.
-    cofactor = _norm_cofactor(field, base, polys[-1])
-    *tail, leading = [cofactor * c for c in polys]
-    denominator = _components(field, base, [leading])[0]
+def over_field_of_definition(operator: Operator, base: Field, conjugates: int) -> Operator:
+    """A conjugate of a primitive operator over the base field, written in the field that it generates.
 
-    def derivatives() -> Iterator[tuple[list[Poly], Poly]]:
-        element = [field.poly([int(k == 0)]) for k in range(factor.order)]
-        for k in count():
-            yield _components(field, base, element), denominator**k
-            *derived, top = skew.derive(element)
-            element = skew.combine(leading, derived, -k * leading.derivative(), element)
-            element = [c - top * t for c, t in zip(element, tail, strict=True)]
-
-    return multiple.like(skew.first_relation(derivatives())).primitive()
-
-
-def _norm_cofactor(field: Field, base: Field, poly: Poly) -> Poly:
-    """The monic multiple of least degree that lies over the base field, divided by the polynomial."""
-    rows, power = [], field.poly([1]) % poly
-    for _ in range(poly.degree() * field.degree // base.degree + 1):
-        rows.append([c[k] for c in _components(field, base, [power]) for k in range(poly.degree())])
-        power = power.left_shift(1) % poly
-    relation = matrices.kernel(base, [list(column) for column in zip(*rows, strict=True)], len(rows))[0]
-    return field.poly(base.poly(relation)) // poly
-
-
-def over_field_of_definition(operator: Operator, base: Field) -> Operator:
-    """A conjugate of a primitive operator over the base field, written in the field that it generates."""
+    The operator is known to have at least that many conjugates.
+    """
     field, scalars = operator.field, scalars_of(operator)
-    degrees = [d for d in range(1, field.degree // base.degree + 1) if field.degree // base.degree % d == 0]
-    element = field(0)
-    # Add one coefficient at a time; all but finitely many multiples of it give a primitive element.
-    for scalar in [field(0), *scalars]:
-        for candidate in (element + multiple * scalar for multiple in range(len(degrees) * degrees[-1] + 1)):
-            degree, modulus = _minimal_polynomial(field, base, candidate, degrees)
-            if _coordinates(field, base, candidate, degree, [element, scalar]) is not None:
-                element = candidate
-                break
-        if (rows := _coordinates(field, base, element, degree, scalars)) is not None:
-            smaller, root = base.extend(modulus)
-            return with_scalars(
-                operator, [smaller.poly(base.poly(row))(root) for row in rows], smaller
-            ).primitive()
-    raise AssertionError("the coefficients lie in the field that they generate")
+    if field.degree == conjugates * base.degree and not can_simplify(field.modulus):
+        return operator
+    span = _generated(field, [field(base.generator), *scalars], conjugates * base.degree)
+    degree = len(span) // base.degree
+    for element in _small_elements(field, span):
+        if (rows := _coordinates(field, base, element, degree, [-(element**degree), *scalars])) is not None:
+            smaller, root = base.extend(base.poly([*rows[0], base(1)]))
+            values = [smaller.poly(base.poly(row))(root) for row in rows[1:]]
+            return with_scalars(operator, values, smaller).primitive()
+    raise AssertionError("every number field has a primitive element")
 
 
-def _minimal_polynomial(
-    field: Field, base: Field, element: Scalar, degrees: Sequence[int]
-) -> tuple[int, Poly]:
-    for degree in degrees:
-        if (rows := _coordinates(field, base, element, degree, [-(element**degree)])) is not None:
-            return degree, base.poly([*rows[0], base(1)])
-    raise AssertionError("the degree of an element divides that of the field")
+def _generated(field: Field, scalars: Sequence[Scalar], least_degree: int) -> list[Scalar]:
+    """The echelon basis over Q of the subfield that the scalars generate."""
+
+    def spanned(elements: Sequence[Scalar]) -> list[Scalar]:
+        return [field.element(row) for row in matrices.echelon(QQ, [field.coordinates(c) for c in elements])]
+
+    basis = spanned([field(1), *scalars])
+    # A proper subfield has at most half the degree.
+    while 2 * max(len(basis), least_degree) <= field.degree:
+        products = (spanned([*basis, *(u * v for v in basis)]) for u in basis)
+        if (larger := next((span for span in products if len(span) > len(basis)), None)) is None:
+            return basis
+        basis = larger
+    return powers(field.generator, field.degree)
+
+
+def _small_elements(field: Field, basis: Sequence[Scalar]) -> Iterator[Scalar]:
+    """Elements of a subfield, first those with short integer coordinates, and in the end a primitive one.
+
+    The coefficients of an operator would do as generators, but their minimal polynomials can be huge.
+    """
+    size = field.degree
+    if len(basis) < size:
+        normals = matrices.kernel(QQ, [field.coordinates(c) for c in basis], size)
+        conditions = fmpq_mat(normals).numer_denom()[0].transpose().tolist()
+        # With so heavy a weight on the conditions, the shortest vectors are those that meet them.
+        weight = 2 ** (size + len(normals) * max(c.bit_length() for row in conditions for c in row))
+        lattice = fmpz_mat(
+            [
+                [int(i == j) for j in range(size)] + [weight * c for c in row]
+                for i, row in enumerate(conditions)
+            ]
+        )
+        if len(short := [row[:size] for row in lattice.lll().tolist() if not any(row[size:])]) == len(basis):
+            basis = [field.element(row) for row in short]
+    yield from basis
+    for step in count(1):
+        yield sum(step**k * c for k, c in enumerate(basis))

@@ -13,8 +13,9 @@ from diffactor.errors import UndecidedError
 from diffactor.factoring.exact import EXACT_ALLOWANCE
 from diffactor.factoring.schedule import limited
 from diffactor.local.analysis import LocalData
+from diffactor.local.places import ordinary_point
 from diffactor.modular.annihilator import finish
-from diffactor.modular.eigenring import action_matrix, eigenring_basis, ordinary_point
+from diffactor.modular.eigenring import action_matrix, eigenring_basis
 
 
 def proved_eigenring(operator: Operator) -> list[Operator]:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from flint import fmpq
+
+from diffactor.algebra.matrices import Matrix
+from diffactor.algebra.operators import Operator
 from diffactor.factoring.monodromy.commutant import invariant_kernel
 from diffactor.factoring.task import Split, Stage, Task, Undecided
+from diffactor.local.places import ordinary_point
 from diffactor.modular.annihilator import factor_from_initial_values
-from diffactor.modular.eigenring import action_matrix, eigenring_basis, ordinary_point
+from diffactor.modular.eigenring import action_matrix, eigenring_basis
 
 
 def eigenring_stage(task: Task) -> Stage:
@@ -17,9 +22,14 @@ def eigenring_stage(task: Task) -> Stage:
         return Undecided("")
     point = ordinary_point(operator)
     kernel = invariant_kernel(operator.field, [action_matrix(operator, element, point) for element in basis])
-    order, degree = len(kernel.rows), operator.degree + 1
+    return (yield from factor_within(operator, point, kernel.rows))
+
+
+def factor_within(operator: Operator, point: fmpq, subspace: Matrix) -> Stage:
+    """A right factor from a proper invariant subspace of initial values. It always finds one."""
+    order, degree = len(subspace), operator.degree + 1
     while True:
         yield 1e-5 * order**2 * degree * (1 + order * degree / 1000)
-        if factor := factor_from_initial_values(operator, point, kernel.rows[0], order, degree):
+        if factor := factor_from_initial_values(operator, point, subspace[0], order, degree):
             return Split(factor)
         degree *= 2

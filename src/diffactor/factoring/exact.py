@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from math import gcd
+from math import factorial, gcd
 
 from diffactor.algebra.operators import Operator
-from diffactor.algebra.relative import conjugate_lclm, over_field_of_definition
-from diffactor.factoring.eigenring import eigenring_stage
+from diffactor.algebra.relative import conjugate_span, over_field_of_definition
+from diffactor.factoring.eigenring import eigenring_stage, factor_within
 from diffactor.factoring.local_to_global import local_to_global_stage
 from diffactor.factoring.schedule import delayed, interleave, limited
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage, rational_stage
 from diffactor.factoring.task import Split, Stage, Task, Undecided
+from diffactor.local.places import ordinary_point
+from diffactor.local.series import taylor_basis
 
 # Nominal seconds after which the exact stages give up on one operator. Their cost grows with the
 # exponents, which nothing bounds.
@@ -41,17 +43,21 @@ def _descend(task: Task, factor: Operator) -> Stage:
 
     The conjugates of an irreducible factor span a factor over that field. If they span everything, the
     operator is a direct sum, and it has a factor over its field only if the eigenring has a zero divisor.
-    That needs a summand to repeat, so that all multiplicities of exponents share a divisor.
+    That needs a summand to repeat, so that all multiplicities and dimensions of eigenspaces share a divisor.
     """
     operator = task.operator
-    while (rational := conjugate_lclm(factor, operator)).order == operator.order:
+    while True:
+        point = ordinary_point(operator, factor)
+        solutions = taylor_basis(factor, point, operator.order, factor.field)
+        vectors = [[factorial(n) * term for n, term in enumerate(terms)] for terms in solutions]
+        if span := conjugate_span(factor.field, operator.field, vectors):
+            return (yield from factor_within(operator, point, span))
         inner = (yield from exact_stage(task.for_operator(factor))) if factor.order > 1 else None
         if isinstance(inner, Split):
             factor = inner.right.primitive()
             continue
         groups = [group for place in task.places for part in place.part.walk() for group in part.classes]
-        if gcd(*(group.multiplicity for group in groups)) > 1:
+        if gcd(task.repetitions, *(group.multiplicity for group in groups)) > 1:
             outcome = yield from limited(eigenring_stage(task), EXACT_ALLOWANCE, Undecided(""))
             factor = outcome.right if isinstance(outcome, Split) else factor
-        return Split(over_field_of_definition(factor, operator.field))
-    return Split(rational)
+        return Split(over_field_of_definition(factor, operator.field, operator.order // factor.order))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain
+from math import gcd
 
 from diffactor.algebra.operators import Operator
 from diffactor.factoring.schedule import interleave
@@ -75,6 +76,7 @@ def grow_factor(
         orders = {order - k if adjoint else k for k in task.orders}
         bound, work = local.degree_bound(orders, place_index), local.allowance
         every = range(len(series.valuations))
+        task.repetitions = gcd(task.repetitions, len(every))
         # Past the bound the degree only serves to lengthen the series, until chance relations die out.
         wanted = 2 * degree + 1 if degree else max(2, task.operator.degree // 2)
         near = bound <= max(2 * wanted + 2, SMALL_SYSTEM // (len(every) * order))

@@ -82,6 +82,8 @@ class Task:
         # The orders that a proper right factor may still have, and the records that ruled out the rest.
         self.orders = set(range(1, self.operator.order))
         self._exclusions: list[Proof] = []
+        # If the operator is n copies of one summand, n divides this. It only guides the choice of field.
+        self.repetitions = 0
 
     @property
     def places(self) -> list[Place]:

@@ -134,7 +134,7 @@ def _taylor(poly: Poly, point: Scalar) -> list[Scalar]:
 def _frobenius(
     recurrence: Sequence[Poly], exponent: Scalar, first: list[Scalar], terms: int
 ) -> list[list[Scalar]]:
-    """Row n holds the coefficients of t^(exponent + n) log(t)^k/k!, on which θ is exponent + n + a shift in k."""
+    """Row n has the coefficients of t^(exponent + n) log(t)^k/k!: θ is exponent + n plus a shift in k."""
     rows = [first]
     for n in range(1, terms):
         rest = [0 * exponent] * max(map(len, rows))

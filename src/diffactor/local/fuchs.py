@@ -144,13 +144,13 @@ class FuchsRelation:
             wronskian_pole = comb(order, 2) - self._least_weight(index, order)
             pole = wronskian_pole + order + irregularity
             if place.regular:
-                pole = min(pole, self._singular_pole(index, order))
+                pole = _least(pole, self._singular_pole(index, order))
             first += place.degree * (order + irregularity)
             second += place.degree * pole
             if place is theta_at:
                 # In θ-form the monic factor has a pole of order at most the irregularity.
                 first -= order
-                second += min(0, wronskian_pole + irregularity - pole)
+                second += _least(pole, wronskian_pole + irregularity) - pole
         # The other coefficients exceed the leading one in degree by at most the irregularity at infinity.
         return max(-1, min(first, int(second.floor())) + _irregularity(infinity.part, order))
 
@@ -179,6 +179,10 @@ class FuchsRelation:
         """
         exponents = self._singular_exponents[index][:order]
         return sum((order - row - mean for row, mean in enumerate(exponents) if mean < order - row), fmpq(0))
+
+
+def _least(first: fmpq, second: fmpq) -> fmpq:
+    return first if first < second else second
 
 
 def _irregularity(part: Part, order: int) -> int:

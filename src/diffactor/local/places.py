@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import count
+
+from flint import fmpq
 
 from diffactor.algebra import skew
 from diffactor.algebra.fields import QQ, Field, field_of
@@ -70,10 +73,10 @@ class Place:
         terms = []
         for k in range(max(0, order - self.multiplicity), order + 1):
             taylor = coefficients[k]
-            for count in range(1, self.multiplicity - order + k + 1):
+            for step in range(1, self.multiplicity - order + k + 1):
                 if k < order and self.value(taylor):
                     return None
-                taylor = taylor.derivative() / count
+                taylor = taylor.derivative() / step
             terms.append(self.value(taylor))
         return terms
 
@@ -136,11 +139,11 @@ class Place:
         expansion = Expansion(form, self.field(group.mean), dict(group.shifts))
         return len(expansion.extend(group.spread + 1)) == order
 
-    def _rank_of_conditions(self, count: int, unknowns: int) -> int:
-        """The rank of (D^i L y)(point) = 0, i < count, on the first derivatives of y at the point."""
+    def _rank_of_conditions(self, equations: int, unknowns: int) -> int:
+        """The rank of (D^i L y)(point) = 0, i < equations, on the first derivatives of y at the point."""
         basis: list[tuple[int, list[Scalar]]] = []
         equation = list(self.operator.numerators)
-        for _ in range(count):
+        for _ in range(equations):
             row = [self.value(c) for c in equation[:unknowns]] + [0] * (unknowns - len(equation))
             # No division: an inverse is by far the dearest operation in a field of high degree.
             for pivot, known in basis:
@@ -168,3 +171,9 @@ def place_at(operator: Operator, point: Scalar | None) -> Place:
     while not leading(point):
         multiplicity, leading = multiplicity + 1, leading.derivative()
     return Place(operator, operator.field.poly([-point, 1]), multiplicity)
+
+
+def ordinary_point(*operators: Operator) -> fmpq:
+    """A small integer at which no leading coefficient vanishes."""
+    points = (point for n in count(1) for point in (fmpq(n), fmpq(-n)))
+    return next(point for point in points if all(operator.numerators[-1](point) for operator in operators))

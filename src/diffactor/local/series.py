@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from operator import add, sub
 
 from diffactor.algebra.numbers import Scalar
+from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
+from diffactor.local.frames import Frame, Ring, normal_form
 
 
 def images(form: Sequence[Poly], exponent: Scalar) -> Iterator[Poly]:
@@ -61,6 +63,9 @@ class Expansion:
         roots: Container[int],
         prescribed: Mapping[int, Scalar] | None = None,
     ) -> None:
+        # A monic indicial polynomial often has rational values, which are much cheaper to invert.
+        unit = 1 / next((c[0] for c in reversed(form) if c[0]), form[0][0])
+        form = [c * unit for c in form]
         self._images, self._roots, self._prescribed = images(form, exponent), roots, prescribed
         self._zero = 0 * form[-1]
         self._partials = [] if prescribed is None else [_Partial([], self._zero)]
@@ -105,3 +110,11 @@ class Expansion:
         for index in range(max((partial.residual.length() for partial in self._partials), default=0)):
             self.require_zero(index)
         return [partial.terms for partial in self._partials]
+
+
+def taylor_basis(operator: Operator, point: Scalar, length: int, ring: Ring) -> list[list[Scalar]]:
+    """The Taylor coefficients of a basis of solutions at an ordinary point."""
+    form = normal_form(operator, Frame(point), -operator.order, ring)
+    if not form[-1][0]:
+        raise ZeroDivisionError("the point is singular modulo this prime")
+    return Expansion(form, ring(0), range(operator.order)).extend(length)

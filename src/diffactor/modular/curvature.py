@@ -53,7 +53,7 @@ class Curvature:
         for power in range(order, prime + order):
             if power >= prime:
                 rows.append([int(c[0]) for c in element])
-            top, previous = element[-1], [0, *element]
+            top, previous = element[-1], [0 * inverse, *element]
             element = [
                 c.derivative() + below + top.mul_low(t, prime)
                 for c, below, t in zip(element, previous, tail, strict=False)

@@ -8,7 +8,6 @@ of C_ab y_a Z_b with constants C_ab, and it is in the eigenring when its coeffic
 from __future__ import annotations
 
 from collections.abc import Generator
-from itertools import count
 from math import prod
 
 from flint import fmpq, nmod_mat, nmod_poly
@@ -16,17 +15,12 @@ from flint import fmpq, nmod_mat, nmod_poly
 from diffactor.algebra import skew
 from diffactor.algebra.matrices import Matrix
 from diffactor.algebra.operators import Operator
+from diffactor.algebra.polynomials import Poly
 from diffactor.local.analysis import LocalData
-from diffactor.local.frames import Frame, normal_form
-from diffactor.local.places import Place
-from diffactor.local.series import Expansion
+from diffactor.local.places import Place, ordinary_point
+from diffactor.local.series import taylor_basis
 from diffactor.modular.lifting import Lifter, flatten, unflatten
 from diffactor.modular.residues import Residue, residues
-
-
-def ordinary_point(operator: Operator) -> fmpq:
-    """A small integer at which the leading coefficient does not vanish."""
-    return next(point for n in count(1) for point in (fmpq(n), fmpq(-n)) if operator.numerators[-1](point))
 
 
 def _pole_bound(place: Place) -> int:
@@ -49,7 +43,7 @@ class _System:
         self._operator, self._adjoint = local.operator, local.adjoint.operator
         self._point = ordinary_point(local.operator)
         *finite, infinity = local.places
-        self._poles = [(place.polynomial, _pole_bound(place)) for place in finite]
+        self._poles: list[tuple[Poly, int]] = [(place.polynomial, _pole_bound(place)) for place in finite]
         # The coefficient of D^j grows at infinity like x^j times a coefficient in θ-form.
         self._degree = sum(poly.degree() * pole for poly, pole in self._poles) + _pole_bound(infinity)
         self.window = 2 * local.operator.order + 4
@@ -64,11 +58,7 @@ class _System:
         return 3e-4 + order * length * 1e-5 + order**3 * (length * 3e-7 + self.window * 3e-7)
 
     def _basis(self, operator: Operator, residue: Residue) -> list[nmod_poly]:
-        form = normal_form(operator, Frame(self._point), -operator.order, residue)
-        if not form[-1][0]:
-            raise ZeroDivisionError("the point is singular modulo this prime")
-        expansion = Expansion(form, residue(0), range(operator.order))
-        return [residue.poly(terms) for terms in expansion.extend(self._length)]
+        return [residue.poly(terms) for terms in taylor_basis(operator, self._point, self._length, residue)]
 
     def solve(self, residue: Residue) -> list[list[nmod_poly]]:
         """An echelon basis, each element as its numerators and then its denominator.
@@ -131,7 +121,7 @@ def eigenring_basis(local: LocalData) -> Generator[float, None, list[Operator]]:
                 return basis
         # Too few conditions leave false elements, which never lift: add more as the primes go by.
         if number & (number - 1) == 0:
-            system.window += operator.order * number
+            system.window += operator.order * (1 + number // 4)
     raise AssertionError("there are infinitely many primes")
 
 

@@ -1,0 +1,89 @@
+import copy
+import json
+from pathlib import Path
+
+import pytest
+from planted import AIRY, ELLIPTIC, Dx, x
+
+from diffactor import InputError, VerificationError, factor, parse, symmetric_product, verify
+from diffactor.algebra.fields import square_root
+
+TENSOR = symmetric_product(ELLIPTIC, ELLIPTIC.substitute(-x))
+PROOFS = {
+    "p-curvature": (AIRY, "auto"),
+    "fuchs-relation": (ELLIPTIC, "auto"),
+    "local-to-global": (TENSOR, "auto"),
+    "monodromy": (TENSOR, "monodromy"),
+}
+# A reducible operator of each order, singular where the irreducible ones are.
+REDUCIBLE = {2: (x * Dx + 1) * ((x - 1) * Dx + x), 4: ELLIPTIC * ELLIPTIC.substitute(-x)}
+
+
+def claim(operator, proof):
+    entry = {"operator": str(operator), "order": operator.order, "irreducible": True, "proof": proof}
+    return {"format": 1, "operator": str(operator), "variable": "x", "field": None, "factors": [entry]}
+
+
+@pytest.mark.parametrize("kind", PROOFS)
+def test_a_proof_does_not_carry_over_to_a_reducible_operator(kind):
+    operator, method = PROOFS[kind]
+    (proof,) = factor(operator, method).proofs
+    assert kind in (proof["kind"], method)
+    verify(claim(operator, proof))
+    with pytest.raises(VerificationError):
+        verify(claim(REDUCIBLE[operator.order], proof))
+
+
+def test_a_changed_factor_is_rejected():
+    data = factor(AIRY * ELLIPTIC).to_dict()
+    data["factors"][1]["operator"] += " + 1"
+    with pytest.raises(VerificationError, match="product"):
+        verify(data)
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        {"kind": "order-one"},
+        {"kind": "trust me"},
+        {"kind": "p-curvature", "prime": "15", "root": "0", "points": [1]},
+        {"kind": "p-curvature", "prime": "11", "root": "0", "points": []},
+        {"kind": "p-curvature", "prime": "11", "root": "0", "points": "all"},
+        {"kind": "p-curvature", "prime": str(2**61 - 1), "root": "0", "points": [1]},
+        {"kind": "local-to-global"},
+        {"kind": "fuchs-relation", "work": -1},
+        {"kind": "fuchs-relation", "work": 1, "after": [3]},
+        {"kind": "fuchs-relation", "work": 1, "subfield": {"modulus": ["1", "0", "1"], "generator": ["1"]}},
+    ],
+)
+def test_forged_records_are_rejected(proof):
+    with pytest.raises(VerificationError):
+        verify(claim(AIRY, proof))
+
+
+def test_the_degree_bound_is_recomputed():
+    (proof,) = factor(TENSOR).proofs
+    forged = copy.deepcopy(proof)
+    forged["right"].update(terms=8, degree_bound=0)
+    with pytest.raises(VerificationError, match="rule out"):
+        verify(claim(TENSOR, forged))
+
+
+def test_an_unknown_format_is_refused():
+    with pytest.raises(InputError, match="version 2"):
+        verify({**factor(AIRY).to_dict(), "format": 2})
+
+
+def test_a_proof_made_in_a_subfield_is_replayed_there():
+    data = factor((Dx**2 - 3) * AIRY.shift(square_root(2))).to_dict()
+    assert data["factors"][-1]["proof"]["subfield"]["modulus"] == ["-2", "0", "1"]
+    assert parse(data["field"]["minimal_polynomial"]).degree == 4
+    verify(data)
+
+
+@pytest.mark.parametrize("line", (Path(__file__).parent / "saved_format_1.jsonl").read_text().splitlines())
+def test_saved_results_stay_valid(line):
+    """These results are never regenerated: every later version must accept them as they are."""
+    data = json.loads(line)
+    verify(data)
+    assert all(entry["irreducible"] for entry in data["factors"])

@@ -1,0 +1,59 @@
+import random
+from itertools import islice
+
+import pytest
+from flint import fmpq, fmpq_poly, nmod_mat, nmod_poly
+from planted import AIRY, Dx, x
+
+from diffactor.algebra.fields import QQ, square_root
+from diffactor.modular.approximants import least_degree, least_relation
+from diffactor.modular.curvature import Curvature
+from diffactor.modular.lifting import Lifter
+from diffactor.modular.residues import residues, residues_at
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_least_degree_agrees_with_linear_algebra(seed):
+    rng, (ring,) = random.Random(seed), residues_at(QQ, 3)
+    length, stride = rng.randint(1, 80), rng.randint(1, 3)
+    series = [
+        nmod_poly([rng.choice([0, 0, 1, 2]) for _ in range(length)], 3) for _ in range(rng.randint(2, 4))
+    ]
+
+    def dependent(degree):
+        rows = [
+            [f.left_shift(stride * k)[n] for n in range(length)] for f in series for k in range(degree + 1)
+        ]
+        return nmod_mat(rows, 3).rank() < len(rows)
+
+    expected = next(degree for degree in range(length + 1) if dependent(degree))
+    assert least_degree(series, length, stride, expected) == expected
+    assert expected == 0 or least_degree(series, length, stride, expected - 1) is None
+    relation, power = least_relation(ring, series, length, stride, length), nmod_poly([0] * stride + [1], 3)
+    assert any(relation) and not sum(p(power) * f for p, f in zip(relation, series, strict=True)).truncate(
+        length
+    )
+
+
+@pytest.mark.parametrize("field", [QQ, square_root(-7).field, QQ.extend(fmpq_poly([-1, -1, 0, 1]))[0]])
+def test_lifting_recovers_a_vector(field):
+    rng = random.Random(0)
+    vector = [
+        field.element([fmpq(rng.getrandbits(90) - 2**89, 3**40) for _ in range(field.degree)])
+        for _ in range(5)
+    ]
+    lifter, guesses = Lifter(field, 5), []
+    for residue in islice(residues(field), 4 * field.degree):
+        lifter.add(residue, [residue(c) for c in vector])
+        guesses.append(lifter.reconstruct())
+    assert guesses[0] is None and guesses[-1] == vector
+
+
+@pytest.mark.parametrize("prime", [2, 3, 7, 13])
+def test_curvature_of_known_operators(prime):
+    (residue,) = residues_at(QQ, prime)
+    for point in range(prime):
+        # exp(x^2/2) has p-curvature x^p, plus 1 when p = 2; constant coefficients are raised to the p-th power.
+        assert Curvature(Dx - x, residue).charpoly(point) == nmod_poly([-point - (prime == 2), 1], prime)
+        assert Curvature(Dx**3 - 5 * Dx + 1, residue).charpoly(point) == nmod_poly([1, -5, 0, 1], prime)
+        assert prime < 5 or Curvature(AIRY, residue).charpoly(point) == nmod_poly([-point, 0, 1], prime)
