@@ -198,6 +198,38 @@ def test_planted_products_have_their_orders():
         assert orders(factor(operator, seed)) == sorted([first.order, second.order])
 
 
+def test_products_with_scattered_singular_points_are_never_called_irreducible():
+    # Complex points at all angles and distances: one wrong loop would hide the submodule.
+    rng = random.Random(2)
+
+    def polynomial(degree):
+        return sum((rng.randint(-5, 5) * x**k for k in range(degree)), rng.randint(1, 5) * x**degree)
+
+    def piece():
+        order, excess = rng.randint(1, 2), rng.randint(0, 2)
+        return sum(polynomial(excess + k) * D**k for k in range(order + 1))
+
+    for seed in range(20):
+        assert len(orders(factor(piece() * piece(), seed))) > 1
+
+
+def test_a_system_over_the_quaternions_needs_an_extension_and_gets_the_smallest():
+    # Two isomorphic factors whose endomorphisms over Q are Hamilton's quaternions.
+    a, b, c = (1 / (x - point) for point in (0, 1, -1))
+    root = square_root(-1)
+    # The system y' = (a i + b j + c k) y / 4, with i, j, k as Pauli's matrices times sqrt(-1).
+    diagonal, upper, lower = root * a / 4, (b + root * c) / 4, (root * c - b) / 4
+    operator = (D + diagonal) * (1 / upper) * (D - diagonal) - lower
+    conjugate = (D - diagonal) * (-1 / lower) * (D + diagonal) + upper
+    result = factor(operator.lclm(conjugate).over(QQ))
+    assert orders(result) == [2, 2] and result.field.modulus.coeffs() == [1, 0, 1]
+
+
+def test_exponents_beyond_any_series_do_not_stall():
+    result = factor(hypergeometric([10**80 + THIRD, FIFTH], [1, HALF]))
+    assert not result.proved or orders(result) == [2]
+
+
 def test_the_factors_inherit_their_matrices():
     assert factor(GAUSS * LEGENDRE).statistics.matrices == 2
     left, right, gauge = hypergeometric([THIRD, FIFTH, FIFTH], [1, 1, HALF]), GAUSS, (x + 3) / (x - 5)

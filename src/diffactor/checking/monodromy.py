@@ -25,11 +25,11 @@ from diffactor.local.places import singular_places
 
 KINDS = frozenset({criteria.SIMPLE_EIGENVALUE, criteria.ONE_DIMENSIONAL_EIGENSPACES, criteria.RANK_ONE})
 
-MAX_PRECISION, MAX_DEPTH, MAX_SEED = 1 << 18, 64, 1 << 64
+MAX_PRECISION, MAX_DEPTH, MAX_SEED = 1 << 17, 64, 1 << 64
 
-# A proof may have been found with the matrices of a larger operator, along other paths. So the replay may
-# double the recorded precision this often.
-DOUBLINGS = 3
+# A proof may have been found with the matrices of a larger operator, along other paths. So the replay
+# tries these multiples of the recorded precision.
+PRECISION_FACTORS = (1, 2, 8, 32)
 
 RATIONAL = re.compile(r"(-?[0-9]{1,2000})(?:/([1-9][0-9]{0,2000}))?")
 DECIMAL = re.compile(r"-?[0-9]{1,100}(\.[0-9]{0,100})?(e[-+]?[0-9]{1,7})?")
@@ -52,7 +52,7 @@ def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
     places = singular_places(operator)
     bound = DegreeBound(operator, places, base)
     system = LoopSystem(operator, places, base)
-    for bits in (precision << doubling for doubling in range(DOUBLINGS + 1)):
+    for bits in sorted({min(factor * precision, MAX_PRECISION) for factor in PRECISION_FACTORS}):
         with suppress(PrecisionError):
             for monodromies in _growing_lists(system, points, bits):
                 with suppress(PrecisionError), ctx.workprec(bits + GUARD_BITS):
@@ -62,6 +62,8 @@ def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
                         trial.proves_irreducibility or (by_degree and bound.completes(module, trial, inf))
                     ):
                         return
+                    if module.noise > 0:
+                        break  # More bits are needed before more loops.
     raise VerificationError(f"the {kind} test does not prove the factor irreducible")
 
 

@@ -72,19 +72,15 @@ def _evaluate(poly: Poly, matrix: Matrix) -> Matrix:
     return value
 
 
-def _trace(matrix: Matrix) -> Scalar:
-    return sum(row[i] for i, row in enumerate(matrix))
-
-
 def _best_quaternion(basis: Sequence[Matrix]) -> tuple[Matrix, Poly] | None:
     """An element with a rational eigenvalue if there is one, else with the smallest quadratic one.
 
     The square of an element of trace zero is a scalar, and a quadratic form in its coordinates.
     """
     size = len(basis[0])
-    traceless = matrices.kernel(QQ, [[_trace(element) for element in basis]], len(basis))
+    traceless = matrices.kernel(QQ, [[matrices.trace(element) for element in basis]], len(basis))
     pure = [_combination(weights, basis) for weights in traceless]
-    gram = [[_trace(matrices.product(a, b)) / size for b in pure] for a in pure]
+    gram = [[matrices.trace(matrices.product(a, b)) / size for b in pure] for a in pure]
     numerator, denominator = fmpq_mat(gram).numer_denom()
     if not _easy_to_factor(numerator.det()) or not _easy_to_factor(denominator):
         return None

@@ -16,6 +16,9 @@ from diffactor.factoring.monodromy.integration import Integrator
 # The first precision is a constant plus some bits for each order, as each further matrix loses about as many.
 INITIAL_BITS, BITS_PER_ORDER = 32, 12
 
+# A loss can be overestimated, so the precision grows by at most this factor at a time.
+LARGEST_JUMP = 32
+
 # The number of factors in the first random elements.
 INITIAL_DEPTH = 2
 
@@ -64,9 +67,14 @@ class Plan:
             if last.is_sharp or last.noise is None:
                 bits, self._sharp_passes = 2 * bits, self._sharp_passes + last.is_sharp
             else:
-                # Make up for the measured loss; but a proof may need much less, so try a small step first.
-                target = max(3 * bits // 2, bits + last.noise + self._initial_bits)
-                bits = min(target, 4 * bits) if bits == self._initial_bits else min(target, 32 * bits)
+                bits = self._making_up_for(last.noise, bits)
+
+    def _making_up_for(self, loss: int, bits: int) -> int:
+        """The precision after a round whose errors reached 2^loss."""
+        if bits == self._initial_bits:
+            # A proof needs only the leading bits of the entries, which come long before small errors.
+            loss = min(loss, max(2 * bits, loss // 4))
+        return min(max(3 * bits // 2, bits + loss + self._initial_bits), LARGEST_JUMP * bits)
 
     def _allows(self, bits: int) -> bool:
         return self._max_bits is None or bits <= self._max_bits
