@@ -9,8 +9,8 @@ import psutil
 
 COMMAND = [sys.executable, "-m", "diffactor"]
 GAUSS = "x*(1-x)*Dx^2 + (1-2*x)*Dx - 1/4"
-# Under --method monodromy, exponents this large keep the numerics busy for as long as any test waits.
-ENDLESS = "x*(1-x)*Dx^2 + (10^7/3 - (10^7/7 + 1/5)*x)*Dx - 10^14/11"
+# Under --method monodromy, this needs dozens of matrices of order 60: longer than any test waits.
+ENDLESS = "(x^300 + 3*x + 1)*Dx^60 + (x^299 + 2)*Dx^59 + x^240 - 5"
 
 
 def run(*arguments, stdin="", **settings):
@@ -37,6 +37,7 @@ def busy_child(process):
     """The descendant that computes, once it is well into its work."""
 
     def find():
+        assert process.poll() is None
         with contextlib.suppress(psutil.NoSuchProcess):
             children = psutil.Process(process.pid).children(recursive=True)
             return next((child for child in children if child.cpu_times().user > 0.7), None)

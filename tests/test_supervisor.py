@@ -17,7 +17,7 @@ def test_the_result_is_that_of_a_plain_run():
     operator, stages = parse(f"(x^2*Dx^2 + x*Dx - 2)*({GAUSS})"), []
     *_, plain = factorizations(operator)
     assert supervised(operator, timeout=100, report=stages.append).to_dict() == plain.to_dict()
-    assert stages
+    assert len(stages) > 1
 
 
 def test_the_limit_holds_from_a_thread():

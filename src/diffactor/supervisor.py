@@ -6,23 +6,18 @@ from collections.abc import Callable
 from typing import Any
 
 from diffactor.algebra.operators import Operator
+from diffactor.arguments import nonzero_operator
 from diffactor.factoring.driver import factorizations
 from diffactor.factoring.results import Factorization
 from diffactor.factoring.task import Progress
 from diffactor.worker import Stopped, Worker
 
-OUT_OF_MEMORY = "the memory ran out"
-
 
 def _search(
     send: Callable[[object], None], operator: Operator, options: dict[str, Any], reports: bool
 ) -> None:
-    for factorization in factorizations(operator, report=send if reports else _ignore, **options):
+    for factorization in factorizations(operator, report=send if reports else None, **options):
         send(factorization)
-
-
-def _ignore(progress: Progress) -> None:
-    pass
 
 
 def supervised(
@@ -40,9 +35,10 @@ def supervised(
 
     With `catch_interrupt`, Ctrl-C is one more way to stop, and is not raised.
     """
+    nonzero_operator(operator)
     options: dict[str, Any] = {"method": method, "seed": seed, "jobs": jobs, "one_step": one_step}
-    # The first one takes no search. It stands if the child sends nothing, and bad input shows here.
-    latest = next(factorizations(operator, report=_ignore, **options))
+    # The first one takes no search, and stands if the child sends nothing.
+    latest = next(factorizations(operator, **options))
     if latest.proved:
         return latest
 
@@ -56,11 +52,12 @@ def supervised(
     try:
         # A fork of a pool's worker would not be allowed a pool of its own.
         with Worker(fresh=jobs != 1) as worker:
+            receive(Progress("starting", operator.order))
             worker.call(_search, operator, options, report is not None, timeout=timeout, receive=receive)
     except Stopped as stop:
         return latest.stopped(str(stop))
     except MemoryError:
-        return latest.stopped(OUT_OF_MEMORY)
+        return latest.stopped("the memory ran out")
     except KeyboardInterrupt:
         if not catch_interrupt:
             raise

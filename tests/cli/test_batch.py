@@ -144,6 +144,8 @@ def test_a_dask_cluster_gives_the_same_rows(tmp_path):
         source.write_text(f"a, {ENDLESS}\n")
         options = ["--method", "monodromy", "--scheduler", cluster.scheduler_address]
         assert "time limit" in run("batch", source, "--timeout", 0.3, *options).stdout
+        cluster.scale(0)
+        wait_until(lambda: not cluster.scheduler.workers)
         process = start("batch", source, *options)
         wait_until(lambda: any("solve" in str(key) for key in list(cluster.scheduler.tasks)))
     output, errors = process.communicate(timeout=120)

@@ -103,7 +103,7 @@ def test_progress_shows_on_a_terminal_and_is_erased():
         shown = os.read(ours, 1000)
         process.send_signal(signal.SIGINT)
         process.communicate()
-        assert b"order 2: " in shown
+        assert b"order 60: " in shown
         assert os.read(ours, 10000).endswith(b"\r\x1b[K")
     os.close(ours)
     os.close(theirs)

@@ -199,6 +199,7 @@ def test_a_root_has_its_own_variable():
         ("Dx + x)", "closes no bracket"),
         ("(Dx + x]", "closed by ']'"),
         ("Dx +", "found the end"),
+        ("Dx + 2 %pi", "unexpected '%'"),
         ("Dx + 0,5", "found ','"),
         ("Dx + 1 000", "no sign before it"),
         ("x 2 Dx", "no sign before it"),

@@ -16,6 +16,9 @@ from diffactor.algebra.polynomials import Poly
 if TYPE_CHECKING:
     from diffactor.algebra.operators import Operator
 
+# Where no derivation names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
+USUAL_VARIABLES = ("x", "t", "z", "s", "u", "X", "T", "Z")
+
 # Names that LaTeX has a command for.
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
@@ -122,12 +125,7 @@ class Style:
         return _joined(terms)
 
     def operator(self, operator: Operator) -> str:
-        derivation = f"D{operator.variable}"
-        # Without any derivation, an unusual name would read back as a parameter.
-        is_hidden = operator.order == 0 and operator.variable not in ("x", "t", "z")
-        if is_hidden and max(operator.degree, operator.denominator.degree()) > 0:
-            return self.combination(operator, operator.variable, lambda k: f"{derivation}^0")
-        return self.combination(operator, operator.variable, lambda k: self.power(derivation, k))
+        return self.combination(operator, operator.variable, lambda k: self.power(f"D{operator.variable}", k))
 
 
 def _decimal(part: arb, digits: int) -> str:
@@ -176,7 +174,12 @@ def operator_text(operator: Operator, generator: str | None = None) -> str:
     """Text that `parse` reads back or, given a name for the field's generator, a polynomial in that name."""
     if generator is not None:
         return Style(generator, radicals=False).operator(operator)
-    return f"{readable_text(operator)} {definition_text(operator.field, operator.variable)}".rstrip()
+    text, variable = readable_text(operator), operator.variable
+    # Without any derivation, an unusual name would read back as a parameter.
+    is_function = operator.order == 0 and max(operator.degree, operator.denominator.degree()) > 0
+    if is_function and variable not in USUAL_VARIABLES:
+        text = f"({text})*D{variable}^0"
+    return f"{text} {definition_text(operator.field, variable)}".rstrip()
 
 
 def _latex_name(name: str) -> str:

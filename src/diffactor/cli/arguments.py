@@ -12,6 +12,7 @@ from diffactor.errors import InputError
 from diffactor.factoring.driver import METHODS
 from diffactor.text.formats import FORMATS
 from diffactor.text.parser import SYNTAXES
+from diffactor.text.tokens import is_balanced
 
 # Put before an operator such as "-x*Dx", which argparse would take for an option. No argument can hold it.
 _SHIELD = "\0"
@@ -44,6 +45,17 @@ class _Version(argparse.Action):
 
 def _text(argument: str) -> str:
     return argument.removeprefix(_SHIELD)
+
+
+def _numbers(argument: str) -> list[str]:
+    """Split at the commas that are not inside brackets, as that of RootOf(p, 1.2) is."""
+    items: list[str] = []
+    for piece in _text(argument).split(","):
+        if items and not is_balanced(items[-1]):
+            items[-1] += "," + piece
+        else:
+            items.append(piece)
+    return items
 
 
 def _count(argument: str) -> int:
@@ -83,14 +95,14 @@ def _add_timeout(parser: argparse.ArgumentParser, text: str, default: float | No
 
 
 def _operator_command(
-    commands: Any, name: str, handler: str, summary: str, formats: bool = True
+    commands: Any, name: str, handler: str, summary: str, formats: bool = True, is_optional: bool = True
 ) -> argparse.ArgumentParser:
     parser = _command(commands, name, handler, summary)
     parser.add_argument(
         "operator",
-        nargs="?",
+        nargs="?" if is_optional else None,
         type=_text,
-        help="an operator or equation, or a file; by default standard input",
+        help="an operator or equation, a file, or - for standard input" + " (the default)" * is_optional,
     )
     _add_syntax(parser)
     output = parser.add_mutually_exclusive_group()
@@ -142,12 +154,39 @@ def _add_batch(commands: Any) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
 
 
+def _add_structure(commands: Any) -> None:
+    def add(name: str, summary: str, **settings: bool) -> argparse.ArgumentParser:
+        return _operator_command(commands, name, "structure.run", summary, **settings)
+
+    add("analyze", "list the singular points, with their kind and exponents", formats=False)
+    add("rational-solutions", "find a basis of the rational solutions")
+    add("exponential-solutions", "find all solutions y with y'/y rational")
+    add("eigenring", "find a basis of the eigenring")
+    add("decompose", "write an operator as an lclm of indecomposable ones")
+
+    minimal = add("minimal-annihilator", "find the operator of least order that kills one solution")
+    given = minimal.add_mutually_exclusive_group(required=True)
+    given.add_argument(
+        "--initial-values", type=_numbers, metavar="LIST", help="f, f', ... at an ordinary point"
+    )
+    given.add_argument("--series", type=_numbers, metavar="LIST", help="the first coefficients at any point")
+    minimal.add_argument("--point", type=_text, default="0", help="a number, or infinity (default 0)")
+    minimal.add_argument("--exponent", type=_text, default="0", help="of the series' first term (default 0)")
+
+    product = add(
+        "symmetric-product",
+        "find the operator that kills the products of solutions of two",
+        is_optional=False,
+    )
+    product.add_argument("other", type=_text, help="the second operator, or a file")
+
+
 def _build() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="diffactor", description="Factor linear differential operators, with proofs.", epilog=_EPILOG
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
 
     factor = _operator_command(
         commands, "factor", "factor.run", "factor an operator, and prove the factors irreducible"
@@ -173,6 +212,8 @@ def _build() -> argparse.ArgumentParser:
         "--plot", type=_text, metavar="FILE", help="draw the points and loops (.png, .svg, .pdf)"
     )
     _add_jobs(monodromy)
+
+    _add_structure(commands)
     return parser
 
 

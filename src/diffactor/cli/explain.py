@@ -61,7 +61,9 @@ def listed(operators: Sequence[Operator], notes: Sequence[str] = ()) -> list[str
         lines.append(label + render.readable_text(operator))
         if notes:
             indent = " " * len(label)
-            lines += textwrap.wrap(notes[index], _WIDTH, initial_indent=indent, subsequent_indent=indent)
+            lines += textwrap.wrap(
+                notes[index], _WIDTH, break_on_hyphens=False, initial_indent=indent, subsequent_indent=indent
+            )
     if operators and (definition := render.definition_text(operators[0].field, operators[0].variable)):
         lines.append(definition)
     return lines

@@ -12,11 +12,11 @@ from diffactor.algebra.numbers import Scalar
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import monic
 from diffactor.errors import InputError
+from diffactor.factoring.results import FORMAT
 from diffactor.text.constants import clearly_nearest
 from diffactor.text.idioms import KEYWORDS, NAME
 from diffactor.text.parser import parse_number, read_operator
 
-FORMAT = 1
 _Kind = TypeVar("_Kind")
 _KIND_NAMES = {str: "a string", int: "an integer", list: "a list", dict: "an object"}
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from diffactor.algebra.render import USUAL_VARIABLES
 from diffactor.text.idioms import KEYWORDS, NAME, defined_names
 from diffactor.text.limits import MAX_NAME
 from diffactor.text.tokens import Tokens
 
-# Where nothing names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
-_USUAL_VARIABLES = ("x", "t", "z", "s", "u", "X", "T", "Z")
 _USUAL_UNKNOWNS = ("y", "f", "u", "w", "Y", "F", "psi", "phi", "omega", "varpi")
 
 
@@ -41,7 +40,7 @@ def _drop_label(tokens: Tokens) -> None:
         return
     label, length = start[1], start[0].count(" ")
     rest = set(words[length:])
-    is_operator = label not in _USUAL_VARIABLES + _USUAL_UNKNOWNS and any(map(_is_derivation, rest))
+    is_operator = label not in USUAL_VARIABLES + _USUAL_UNKNOWNS and any(map(_is_derivation, rest))
     is_named = is_operator or "=" in rest or re.match(r"L|ode|d?eq", label)
     if start[3] == ":=" or (is_named and label not in rest and not _is_derivation(label)):
         tokens.replace(0, length, [])
@@ -55,10 +54,10 @@ def _find_unknown(joined: str, names: list[str]) -> str | None:
     marked: list[str] = re.findall(rf"\b({NAME}) '", joined)
     if not marked and not has_derivation:
         raised = re.findall(rf"\b({NAME}) \^ \( \d+ \)", joined)
-        marked = [name for name in raised if name not in _USUAL_VARIABLES] or (raised if is_equation else [])
+        marked = [name for name in raised if name not in USUAL_VARIABLES] or (raised if is_equation else [])
     if marked := [name for name in marked if name in names]:
         name = min(marked, key=len)
-        return name[1] if len(name) == 2 and name[0] in _USUAL_VARIABLES and name[1].isalpha() else name
+        return name[1] if len(name) == 2 and name[0] in USUAL_VARIABLES and name[1].isalpha() else name
     for name in _USUAL_UNKNOWNS:
         if re.search(rf"\b{name} \( {NAME} \)", joined):
             return name
@@ -83,7 +82,7 @@ def _find_variable(joined: str, names: list[str], unknown: str | None) -> str:
     for pattern in arguments if unknown else ():
         if (found := re.search(pattern, joined)) and found[1] != unknown and found[1] in names:
             return found[1]
-    for variable in _USUAL_VARIABLES:
+    for variable in USUAL_VARIABLES:
         if variable != unknown and any(re.fullmatch(f"i?{variable}D?({unknown})?", name) for name in names):
             return variable
     return "t" if unknown == "x" else "x"

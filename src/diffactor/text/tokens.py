@@ -15,7 +15,8 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"
 _FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789+-()")
 
 _TOKEN = r"""
-    (?P<skip> \(\*.*?(?:\*\)|\Z) | %(comment)s[^\r\n]* | (?<!\S)%%(?![0-9i])[^\r\n]*
+    (?P<skip> \(\*.*?(?:\*\)|\Z) | %(comment)s[^\r\n]*
+        | (?:(?m:^)[ \t]*%%(?![0-9i])|(?<!\S)%%(?![^\s%%]))[^\r\n]*
         | (?m:^)[ \t]*(?:>+|sage:|(?:In|Out)\[[0-9]+\](?://\w+)?:?=)
         | \\(?:begin|end)\{\w+\*?\} | \\label\{[^{}]*\} | \\(?:left|right)\. | \\\[(?![A-Z][a-z]\w+\])
         | \\[\s,;:!\\()\]] | [&~`\u200b\u2061\u2062\ufeff] )
@@ -94,6 +95,11 @@ def _canonical(kind: str | None, text: str) -> list[str]:
     if len(text) == 1 and (name := unicodedata.name(text, "")).startswith("GREEK SMALL LETTER"):
         return [name.split()[3].lower().replace("lamda", "lambda")]
     return [text]
+
+
+def is_balanced(text: str) -> bool:
+    """Whether as many brackets close as open."""
+    return sum(map(text.count, _CLOSING)) == sum(map(text.count, _CLOSING.values()))
 
 
 def shortened(token: str) -> str:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from diffactor.errors import InputError
 from diffactor.text.files import UNDECODABLE, read_lines
 from diffactor.text.limits import MAX_SIZE
+from diffactor.text.tokens import is_balanced
 
 # How many lines are looked at to tell the kind of a file: the first may be a title, or be the bad one.
 _SAMPLE = 20
@@ -45,20 +46,16 @@ def _split(line: str, separator: str) -> tuple[str, str] | None:
     return (found[1], line[found.end() :]) if found else None
 
 
-def _is_balanced(text: str) -> bool:
-    return sum(map(text.count, "([{")) == sum(map(text.count, ")]}"))
-
-
 def _is_named(line: str, separator: str) -> bool:
     """Whether this is a name and an operator, and not a piece of one long operator such as `x, 2) + ...`."""
     name, rest = _split(line, separator) or ("", "")
-    if not name.strip() or _is_blank(rest) or not _is_balanced(rest):
+    if not name.strip() or _is_blank(rest) or not is_balanced(rest):
         return False
     if re.fullmatch(_QUOTED, name):
         return True
     if separator == "\t" and re.search(r"[-+/]\s*\t|\t\s*[+*/^=]|\t\s*- ", line):
         return False
-    return _is_balanced(name) and not re.search(r"[=\\^*\[{]", name) and not re.match(r"[^(\[{]*[)\]}]", rest)
+    return is_balanced(name) and not re.search(r"[=\\^*\[{]", name) and not re.match(r"[^(\[{]*[)\]}]", rest)
 
 
 def _json_entries(source: str, text: str) -> list[Entry]:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from diffactor.arguments import nonzero_operator
 from diffactor.errors import InputError
 from diffactor.factoring.driver import factorizations
 from diffactor.factoring.results import NOT_EXAMINED, undecided
@@ -46,7 +47,8 @@ def _limit_memory(send: object, megabytes: int) -> None:
 
 def _factor(send: Callable[[dict[str, Any]], None], text: str, settings: Settings) -> None:
     # Only JSON data leaves the child: FLINT's precision is global, so the parent's threads must not use it.
-    for result in factorizations(parse(text, settings.syntax), method=settings.method, seed=settings.seed):
+    operator = nonzero_operator(parse(text, settings.syntax))
+    for result in factorizations(operator, method=settings.method, seed=settings.seed):
         row = {"status": "proved" if result.proved else "undecided", **result.to_dict()}
         send({**row, "statistics": asdict(result.statistics)} if settings.stats else row)
 

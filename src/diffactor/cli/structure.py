@@ -1,0 +1,163 @@
+"""The commands that print what one function of the library returns."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import diffactor
+from diffactor.algebra import render
+from diffactor.algebra.fields import Field, common_field
+from diffactor.algebra.operators import Operator
+from diffactor.cli import status
+from diffactor.cli.common import computed, json_text, read_operator
+from diffactor.cli.explain import counted, listed
+from diffactor.local.formal import Exponent
+from diffactor.structure import ExponentialSolutions
+
+
+class _Report(NamedTuple):
+    """One result in the three ways to print it: in words, as JSON, and as operators for --format."""
+
+    lines: list[str]
+    data: dict[str, Any]
+    operators: Operator | Sequence[Operator] = ()
+
+
+def _list_report(key: str, heading: str, operators: Sequence[Operator]) -> _Report:
+    lines = [heading + (":" if operators else "."), *listed(operators)]
+    return _Report(lines, {key: list(map(str, operators))}, operators)
+
+
+def _eigenring(options: Namespace, operator: Operator) -> _Report:
+    basis = diffactor.eigenring(operator)
+    return _list_report("basis", f"The eigenring has dimension {len(basis)}", basis)
+
+
+def _decompose(options: Namespace, operator: Operator) -> _Report:
+    summands = diffactor.decompose(operator)
+    heading = f"The operator is the least common left multiple of {len(summands)} indecomposable operators"
+    return _list_report(
+        "summands", "The operator is indecomposable" if len(summands) == 1 else heading, summands
+    )
+
+
+def _rational_solutions(options: Namespace, operator: Operator) -> _Report:
+    basis = diffactor.rational_solutions(operator)
+    return _list_report("basis", f"The space of rational solutions has dimension {len(basis)}", basis)
+
+
+def _family_text(family: ExponentialSolutions, field: Field) -> str:
+    integrand, *multipliers = (
+        render.readable_text(f.over(field)) for f in (family.integrand, *family.multipliers)
+    )
+    terms = [f"c{k}" if text == "1" else f"c{k}*({text})" for k, text in enumerate(multipliers, 1)]
+    combination = " + ".join(terms)
+    if not family.integrand:
+        return combination
+    exponential = f"exp(int({integrand}, {family.integrand.variable}))"
+    return f"({combination})*{exponential}" if len(terms) > 1 else f"{combination}*{exponential}"
+
+
+def _exponential_solutions(options: Namespace, operator: Operator) -> _Report:
+    families, variable = diffactor.exponential_solutions(operator), operator.variable
+    field = common_field(*(f.field for family in families for f in (family.integrand, *family.multipliers)))
+    lines = [
+        f"{counted(len(families), 'family', 'families')} of exponential solutions{':' if families else '.'}"
+    ]
+    for number, family in enumerate(families, 1):
+        lines.append(f"[{number}] {_family_text(family, field)}")
+    records = [
+        {
+            "integrand": str(family.integrand),
+            "multipliers": list(map(str, family.multipliers)),
+            "right_factors": list(map(str, family.right_factors)),
+        }
+        for family in families
+    ]
+    factors = [factor for family in families for factor in family.right_factors]
+    return _Report(
+        [*lines, *filter(None, [render.definition_text(field, variable)])], {"families": records}, factors
+    )
+
+
+def _minimal_annihilator(options: Namespace, operator: Operator) -> _Report:
+    result = diffactor.minimal_annihilator(
+        operator, options.initial_values, options.point, series=options.series, exponent=options.exponent
+    )
+    heading = f"The solution has an annihilator of order {result.operator.order}, and none of lower order:"
+    text = str(result.operator)
+    return _Report([heading, text], {"operator": text, "proof": result.proof}, result.operator)
+
+
+def _symmetric_product(options: Namespace, first: Operator, second: Operator) -> _Report:
+    product = diffactor.symmetric_product(first, second)
+    return _Report([str(product)], {"operator": str(product)}, product)
+
+
+def _exponent_text(exponent: Exponent) -> str:
+    notes = [f"multiplicity {exponent.multiplicity}"] * (exponent.multiplicity > 1)
+    notes += [f"one of {exponent.conjugates} conjugates"] * (exponent.conjugates > 1)
+    return f"{exponent} ({', '.join(notes)})" if notes else str(exponent)
+
+
+def _analyze(options: Namespace, operator: Operator) -> _Report:
+    points = diffactor.analyze(operator)
+    table = [("point", "kind", "exponents")]
+    for point in points:
+        texts = list(map(_exponent_text, point.exponents))
+        first, *others = [", ".join(texts)] if not any(" " in text for text in texts) else texts
+        table += [(point.location, point.kind, first), *(("", "", text) for text in others)]
+    # A long polynomial gets a line of its own, and does not push the other columns out of sight.
+    width = max(len(location) for location, _, _ in table if len(location) <= 32)
+    lines = []
+    for location, kind, text in table:
+        lines += [location] * (len(location) > width)
+        lines.append(f"{location if len(location) <= width else '':{width}}  {kind:9}  {text}")
+    if any(point.kind == "irregular" for point in points):
+        x = operator.variable
+        lines.append(
+            f"An exponent e stands for exp(int(e/z, z)), with z = {x} - point, or 1/{x} at infinity."
+        )
+    records = [
+        {
+            "polynomial": None if point.polynomial is None else str(point.polynomial),
+            "kind": point.kind,
+            "exponents": [
+                {
+                    "value": str(e.value),
+                    "z": str(e.z),
+                    "multiplicity": e.multiplicity,
+                    "conjugates": e.conjugates,
+                }
+                for e in point.exponents
+            ],
+        }
+        for point in points
+    ]
+    return _Report(lines if points else ["There is no singular point."], {"points": records})
+
+
+_REPORTS: dict[str, Callable[..., _Report]] = {
+    "analyze": _analyze,
+    "decompose": _decompose,
+    "eigenring": _eigenring,
+    "exponential-solutions": _exponential_solutions,
+    "minimal-annihilator": _minimal_annihilator,
+    "rational-solutions": _rational_solutions,
+    "symmetric-product": _symmetric_product,
+}
+
+
+def _output(options: Namespace, operators: list[Operator]) -> str:
+    report = _REPORTS[options.command](options, *operators)
+    if getattr(options, "format", None):
+        return diffactor.to_text(report.operators, options.format)
+    return json_text(report.data) if options.json else "\n".join(report.lines)
+
+
+def run(options: Namespace) -> int:
+    sources = [options.operator, *([options.other] if "other" in options else [])]
+    print(computed(options, _output, options, [read_operator(source, options.syntax) for source in sources]))
+    return status.PROVED
