@@ -72,7 +72,7 @@ def far_curves(distance):
         (gauss(300, THIRD, Fraction(1, 5)), [1, 1]),
         (gauss(10**80 + HALF, THIRD, 1), [2]),
         (gauss(-3 + Fraction(1, 10**55), THIRD, 1), [2]),
-        (ELLIPTIC * ELLIPTIC + Fraction(1, 10**55), [4]),
+        (ELLIPTIC * gauss(THIRD, THIRD, 2) + Fraction(1, 10**55), [4]),
         (gauss(10**80 + HALF, THIRD, 1) * ELLIPTIC, [2, 2]),
     ],
 )
@@ -107,7 +107,8 @@ def test_trivial_monodromy_proves_nothing_at_an_irregular_point(operator):
     assert not result.proved and "irregular" in result.proofs[-1]["reason"]
 
 
-def test_what_is_out_of_reach_is_undecided_with_a_reason():
+def test_what_is_out_of_reach_is_undecided_with_a_reason(monkeypatch):
+    monkeypatch.setattr("diffactor.factoring.exact.EXACT_ALLOWANCE", 0.5)
     # Its polynomial solution has degree 10^30.
     result = factor((x * Dx**2 + (1 - x) * Dx + 10**30) * (x * Dx - THIRD), method="exact")
     assert [part.order for part in result.factors] == [2, 1]

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from planted import AIRY, ELLIPTIC, Dx, x
 
-from diffactor import InputError, VerificationError, factor, parse, symmetric_product, verify
+from diffactor import InputError, VerificationError, factor, symmetric_product, verify
 from diffactor.algebra.fields import square_root
 
 TENSOR = symmetric_product(ELLIPTIC, ELLIPTIC.substitute(-x))
@@ -77,7 +77,7 @@ def test_an_unknown_format_is_refused():
 def test_a_proof_made_in_a_subfield_is_replayed_there():
     data = factor((Dx**2 - 3) * AIRY.shift(square_root(2))).to_dict()
     assert data["factors"][-1]["proof"]["subfield"]["modulus"] == ["-2", "0", "1"]
-    assert parse(data["field"]["minimal_polynomial"]).degree == 4
+    assert data["field"]["minimal_polynomial"].startswith("a^4")
     verify(data)
 
 

@@ -124,7 +124,7 @@ def test_the_reflection_seed_is_the_coefficient_of_the_logarithm(special):
     [
         lambda p: gauss(THIRD + Fraction(1, p), HALF, 1),  # the prime divides a denominator
         lambda p: (x * (x - p) * (x - 1)) * Dx**2 + (3 * x**2 - 2 * x) * Dx + x + 5,  # it merges two points
-        lambda p: ELLIPTIC * ELLIPTIC + p,  # the operator splits modulo the prime
+        lambda p: ELLIPTIC * gauss(THIRD, THIRD, 2) + p,  # the operator splits modulo the prime
     ],
 )
 def test_an_unlucky_prime_costs_only_time(build, prime):
@@ -135,7 +135,7 @@ def test_an_unlucky_prime_costs_only_time(build, prime):
 
 def test_the_usual_primes_may_be_unlucky_too():
     unlucky = prod(residue.prime for residue, _ in zip(residues(QQ), range(3), strict=False))
-    assert len(factor(ELLIPTIC * ELLIPTIC + unlucky, method="exact").factors) == 1
+    assert len(factor(ELLIPTIC * gauss(THIRD, THIRD, 2) + unlucky, method="exact").factors) == 1
     product = (ELLIPTIC + unlucky) * (ELLIPTIC + Fraction(1, unlucky))
     assert [part.order for part in factor(product, method="exact").factors] == [2, 2]
 

@@ -273,6 +273,8 @@ class NumberField(Field):
         return sums[::-1]
 
     def mean(self, scalar: Scalar) -> fmpq:
+        if (rational := as_rational(scalar)) is not None:
+            return rational
         terms = zip(self(scalar).value.coeffs(), self._power_sums, strict=False)
         return sum((c * trace for c, trace in terms), fmpq(0)) / self.degree
 

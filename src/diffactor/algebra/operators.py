@@ -247,38 +247,34 @@ class Operator:
         a, b = sorted((a.primitive(), b.primitive()), key=lambda operator: operator.order)
         return (a.image_annihilator(b) * b).primitive()
 
-    def _at(self, position: Operator, derivation: Operator) -> Operator:
-        """The image under x -> position, a rational function, and D -> derivation."""
-        top, bottom = position.numerators[0], position.denominator
-        degree = max(self.degree, self.denominator.degree())
-
-        def homogenised(poly: Poly) -> Poly:
-            if bottom.is_one():
-                return poly(top)
-            total, power = 0 * top, bottom**0
-            for k in range(degree, -1, -1):
-                total, power = total * top + power * poly[k], power * bottom
-            return total
-
-        total, power = self.like([]), self.like([1])
-        for coefficient in self.numerators:
-            total, power = total + self.like([homogenised(coefficient)]) * power, derivation * power
-        return self.like([1], homogenised(self.denominator)) * total
-
     def substitute(self, function: Operator) -> Operator:
         """The change of variable whose solutions are the y(function(x)), for a rational function."""
         a, f = self._align(function)
         if f.order != 0 or f._is_constant():
             raise InputError("a change of variable needs a rational function that is not constant")
-        slope = (a.like([0, 1]) * f).coefficient(0)
-        return a._at(f, slope._inverse() * a.like([0, 1]))
+        top, bottom, degree = f.numerators[0], f.denominator, max(a.degree, a.denominator.degree())
+
+        def homogenised(poly: Poly) -> Poly:
+            total, power = 0 * top, bottom**0
+            for k in range(degree, -1, -1):
+                total, power = total * top + power * poly[k], power * bottom
+            return total
+
+        derivation = a.like([0, bottom**2], top.derivative() * bottom - top * bottom.derivative())
+        total, power = a.like([]), a.like([1])
+        for coefficient in a.numerators:
+            total, power = total + a.like([homogenised(coefficient)]) * power, derivation * power
+        return a.like([1], homogenised(a.denominator)) * total
 
     def twist(self, function: Operator | Scalar) -> Operator:
         """The operator whose solutions are the y*exp(integral of function), for a rational function."""
         a, f = self._align(function)
         if f.order > 0:
             raise InputError("a twist needs a rational function")
-        return a._at(a.like([[0, 1]]), a.like([0, 1]) - f)
+        if not a or not f:
+            return a
+        numerators = skew.twist(a.numerators, f.numerators[0], f.denominator)
+        return a.like(numerators, a.denominator * f.denominator**a.order)
 
     def shift(self, offset: Scalar) -> Operator:
         """The operator whose solutions are the y(x + offset)."""

@@ -66,6 +66,16 @@ def pseudo_divide(dividend: Coefficients, divisor: Coefficients) -> tuple[Poly, 
     return scale, quotient[::-1], trimmed(rest)
 
 
+def twist(coefficients: Coefficients, top: Poly, bottom: Poly) -> list[Poly]:
+    """bottom^order times a nonzero operator, with D - top/bottom in place of D."""
+    total, power = [coefficients[0]], [bottom**0]
+    for k, coefficient in enumerate(coefficients[1:]):
+        # `power` is bottom^k (D - top/bottom)^k.
+        power = combine(bottom, derive(power), -(top + k * bottom.derivative()), power)
+        total = combine(bottom, total, coefficient, power)
+    return total
+
+
 def adjoint(coefficients: Coefficients) -> list[Poly]:
     total = [coefficients[-1]]
     for coefficient in reversed(coefficients[:-1]):

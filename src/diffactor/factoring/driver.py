@@ -23,7 +23,7 @@ logger = logging.getLogger("diffactor")
 METHODS = ("auto", "monodromy", "exact")
 # The exact stages settle most operators within this many nominal seconds, so the numerics wait that long.
 MONODROMY_DELAY = 0.05
-MONODROMY_PRICE = 2
+MONODROMY_PRICE = 4
 
 
 def search(task: Task, method: str) -> Outcome:

@@ -16,10 +16,10 @@ from diffactor.local.series import taylor_basis
 
 # Nominal seconds after which the exact stages give up on one operator. Their cost grows with the
 # exponents, which nothing bounds.
-EXACT_ALLOWANCE = 120.0
+EXACT_ALLOWANCE = 60.0
 # The eigenring is needed only for repeated or conjugate factors, so it waits and pays more.
 EIGENRING_DELAY = 4e-3
-EIGENRING_PRICE = 3
+EIGENRING_PRICE = 5
 
 
 def exact_stage(task: Task) -> Stage:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from math import gcd
 
@@ -94,31 +95,26 @@ def grow_factor(
                     "degree_bound": bound,
                     "work": work,
                 }
-            division = None if least is None else (yield from _search(series, ansatz, least, stream))
+            for narrow in () if least is None else _narrower(series, ansatz, least):
+                yield narrow.cost
+                if (division := (yield from lift(series, narrow, stream))) and accept(division.right):
+                    return division
         except ZeroDivisionError:
             continue
-        if division and accept(division.right):
-            return division
     raise AssertionError("there are infinitely many primes")
 
 
-def _search(
-    series: Series, ansatz: Ansatz, least: int, stream: Iterator[Residue]
-) -> Generator[float, None, Division | None]:
-    """Turn a relation into a factor: try each solution alone, then ever more of them together.
+def _narrower(series: Series, ansatz: Ansatz, least: int) -> Iterator[Ansatz]:
+    """Ways to turn a relation into a factor: each solution alone, then ever more of them together.
 
     Take the shortest list of solutions with a relation. If the last operator in it shares no factor with L,
     the last solution is an image of the others under the eigenring, which then splits L.
     """
     count = len(ansatz.chosen)
-    for chosen in [
-        *(range(k, k + 1) for k in reversed(range(count))),
-        *(range(k) for k in range(2, count + 1)),
-    ]:
-        smaller = Ansatz.sized(
-            series, chosen, ansatz.order, least if chosen == ansatz.chosen else ansatz.degree
-        )
-        yield smaller.cost
-        if division := (yield from lift(series, smaller, stream)):
-            return division
-    return None
+    singles = [range(k, k + 1) for k in reversed(range(count))]
+    for chosen in [*singles, *(range(k) for k in range(2, count + 1))][:-1]:
+        yield Ansatz.sized(series, chosen, ansatz.order, ansatz.degree)
+    # Fewer terms are quicker, but can let in a false relation that the full length has ruled out.
+    if (short := Ansatz.sized(series, ansatz.chosen, ansatz.order, least)).length < 0.75 * ansatz.length:
+        yield short
+    yield replace(ansatz, degree=least)

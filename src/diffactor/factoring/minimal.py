@@ -35,7 +35,7 @@ def series_seed(operator: Operator, point: Scalar | None, exponent: Scalar, term
     """The one solution z^exponent * (terms[0] + terms[1] z + ...) of a primitive operator."""
     numbers = common_field(operator.field, *map(field_of, (point, exponent, *terms)))
     part = place_at(operator, point).part
-    form = normal_form(operator, part.frame, part.valuation, numbers)
+    form = normal_form(operator.numerators, part.frame, part.valuation, numbers)
     shifts = (as_integer(root - exponent) for root in numbers.roots(numbers.poly([c[0] for c in form])))
     roots = frozenset(n for n in shifts if n is not None and n >= 0)
     if max(roots, default=0) >= len(terms):

@@ -17,8 +17,8 @@ FIRST_CURVATURE_PRIME = 11
 CURVATURE_PRIMES = 12
 # Nominal seconds for one step of dynamic programming.
 FUCHS_STEP_COST = 1e-7
-# From this many coefficients on, a rational solution is first sought modulo a prime.
-MODULAR_FILTER_LENGTH = 12
+# From this degree on, a rational solution is first sought modulo a prime.
+MODULAR_FILTER_SIZE = 24
 
 
 def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
@@ -68,7 +68,7 @@ def rational_stage(task: Task, adjoint: bool) -> Stage:
         return Undecided("")
     yield 1e-5 * operator.order * ansatz.length + 1e-8 * ansatz.size**2
     task.enter("rational solutions")
-    if ansatz.length > MODULAR_FILTER_LENGTH:
+    if ansatz.length + ansatz.size > MODULAR_FILTER_SIZE:
         try:
             if not ansatz.polynomials(next(residues(operator.field))):
                 return Undecided("")

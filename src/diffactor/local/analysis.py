@@ -47,4 +47,4 @@ class LocalData:
     @property
     def cost(self) -> float:
         """Nominal seconds for the places and their exponents."""
-        return 4e-4 + 2e-7 * self.operator.order * self.operator.degree**2
+        return 6e-4 + 2e-7 * self.operator.order * self.operator.degree**2

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from diffactor.algebra.fields import QQ, Field
 from diffactor.algebra.numbers import as_integer
-from diffactor.algebra.polynomials import Poly, gcd_of, monic
+from diffactor.algebra.polynomials import Poly, monic
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,24 @@ class ExponentClass:
         return ExponentClass(polynomial, shifts, total - self.spread - self.mean)
 
 
+def _rational_shadow(field: Field, poly: Poly) -> Poly:
+    """A rational polynomial of the same degree: one coordinate of each coefficient."""
+    if field is QQ:
+        return poly
+    index = poly.leading_coefficient().value.degree()
+    return QQ.poly([c.value[index] for c in poly.coeffs()])
+
+
 def exponent_classes(field: Field, indicial: Poly, known: int = 0) -> list[ExponentClass]:
     """The classes of the roots of the polynomial together with 0, 1, ..., known - 1."""
-    # A common root of the rational components needs no arithmetic in the field, which may be large.
-    rational = gcd_of(field.components(indicial))
+    # Most indicial polynomials are multiples of rational ones, and then need no work in a large field.
+    rational = monic(_rational_shadow(field, indicial))
     factors = QQ.factor(rational)
-    if any(factor.degree() > 1 for factor, _ in factors) or rational.degree() < indicial.degree():
-        factors = [(field.poly(f), m) for f, m in factors] if field is QQ else field.factor(indicial)
+    if field is not QQ and (
+        any(factor.degree() > 1 for factor, _ in factors)
+        or field.poly(rational) * indicial.leading_coefficient() != indicial
+    ):
+        factors = field.factor(indicial)
     groups: list[tuple[Poly, fmpq, dict[int, int]]] = []
     if known:
         groups.append((field.poly([0, 1]), fmpq(0), dict.fromkeys(range(known), 1)))

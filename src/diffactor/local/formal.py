@@ -106,7 +106,7 @@ def formal_basis(place: Place, terms: int) -> list[FormalSolution]:
     """
     solutions = []
     for part, group, field, lowest in _classes(place):
-        form = normal_form(place.operator, part.frame, part.valuation, field)
+        form = normal_form(place.operator.numerators, part.frame, part.valuation, field)
         recurrence = [
             field.poly([c[j] for c in form]) for j in range(min(terms, max(c.length() for c in form)))
         ]

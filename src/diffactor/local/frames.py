@@ -11,7 +11,6 @@ from typing import Protocol
 
 from diffactor.algebra import skew
 from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
 
 
@@ -55,15 +54,16 @@ def reversal(ring: Ring, poly: Poly, degree: int) -> Poly:
     return ring.poly(poly.coeffs()[::-1]).left_shift(degree - poly.degree()) if poly else poly
 
 
-def theta_form(operator: Operator, frame: Frame, ring: Ring) -> tuple[list[Poly], int]:
-    """Polynomials A_k and a shift with c*operator = t^-shift * sum of A_k(t) θ^k, for a constant c.
+def theta_form(coefficients: Sequence[Poly], frame: Frame, ring: Ring) -> tuple[list[Poly], int]:
+    """Polynomials A_k and a shift with c*L = t^-shift * sum of A_k(t) θ^k, for a constant c.
 
-    The sum acts on what is left of a solution when the frame's exponential is taken out.
+    L has these coefficients in x and D. The sum acts on what is left of a solution when the frame's
+    exponential is taken out.
     """
-    order, polys = operator.order, [ring.poly(c) for c in operator.numerators]
+    order, polys = len(coefficients) - 1, [ring.poly(c) for c in coefficients]
     if frame.point is None:
         # x^k D^k is the falling factorial of -θ.
-        shift, sign = operator.degree, -1
+        shift, sign = max(c.degree() for c in coefficients), -1
         polys = [reversal(ring, c, shift).left_shift(k) for k, c in enumerate(polys)]
     else:
         shift, sign = order, 1
@@ -97,9 +97,9 @@ def _twisted(form: list[Poly], numerator: Poly, pole: int) -> list[Poly]:
     return total
 
 
-def normal_form(operator: Operator, frame: Frame, valuation: int, ring: Ring) -> list[Poly]:
+def normal_form(coefficients: Sequence[Poly], frame: Frame, valuation: int, ring: Ring) -> list[Poly]:
     """The θ-form without its factor t^valuation: its constant terms make the indicial polynomial."""
-    form, shift = theta_form(operator, frame, ring)
+    form, shift = theta_form(coefficients, frame, ring)
     return [c.right_shift(shift + valuation) for c in form]
 
 

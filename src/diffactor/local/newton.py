@@ -75,7 +75,7 @@ class Part:
 
 def newton_part(operator: Operator, field: Field, frame: Frame, below: int | None = None) -> Part:
     """The solutions whose exponential differs from the frame's by terms of degree under `below`."""
-    form, shift = theta_form(operator, frame, field)
+    form, shift = theta_form(operator.numerators, frame, field)
     heights = {k: valuation(c) for k, c in enumerate(form) if c}
     lowest = min(heights.values())
     indicial = field.poly([c[lowest] for c in form])

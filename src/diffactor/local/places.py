@@ -135,7 +135,7 @@ class Place:
             return highest + 1 - self._rank_of_conditions(conditions, highest + 1) == order
         if group.spread * self.degree > APPARENT_SPREAD_LIMIT:
             return None
-        form = normal_form(self.operator, self.part.frame, self.part.valuation, self.field)
+        form = normal_form(self.operator.numerators, self.part.frame, self.part.valuation, self.field)
         expansion = Expansion(form, self.field(group.mean), dict(group.shifts))
         return len(expansion.extend(group.spread + 1)) == order
 

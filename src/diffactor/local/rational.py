@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from diffactor.algebra import skew
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
 from diffactor.local.exponents import ExponentClass
@@ -37,14 +38,14 @@ class RationalAnsatz:
         """A basis of the polynomial parts. Modulo a prime it may be too large, but never too small."""
         if self.length <= 0 or self._at_infinity is None:
             return []
-        operator = self._operator
-        slope = sum(
-            (operator.like([e * poly.derivative()], poly) for poly, e in self._powers()), 0 * operator
-        )
-        reduced = operator.twist(-slope).primitive() if slope else operator
+        top, bottom = ring.poly([]), ring.poly([1])
+        for poly, exponent in self._powers():
+            poly = ring.poly(poly)
+            top, bottom = top * poly - exponent * poly.derivative() * bottom, bottom * poly
+        twisted = skew.twist([ring.poly(c) for c in self._operator.numerators], top, bottom)
         # A polynomial is a series in 1/x that stops. The twist moved every exponent by the same amount.
-        valuation = min(k - c.degree() for k, c in enumerate(reduced.numerators) if c)
-        form = normal_form(reduced, Frame(None), valuation, ring)
+        valuation = self._places[-1].part.valuation - self._operator.order * bottom.degree()
+        form = normal_form(twisted, Frame(None), valuation, ring)
         expansion = Expansion(form, ring(1 - self.length), dict(self._at_infinity.shifts))
         expansion.extend(self.length)
         return [ring.poly(terms[::-1]) for terms in expansion.terminating()]

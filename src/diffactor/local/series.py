@@ -114,7 +114,7 @@ class Expansion:
 
 def taylor_basis(operator: Operator, point: Scalar, length: int, ring: Ring) -> list[list[Scalar]]:
     """The Taylor coefficients of a basis of solutions at an ordinary point."""
-    form = normal_form(operator, Frame(point), -operator.order, ring)
+    form = normal_form(operator.numerators, Frame(point), -operator.order, ring)
     if not form[-1][0]:
         raise ZeroDivisionError("the point is singular modulo this prime")
     return Expansion(form, ring(0), range(operator.order)).extend(length)

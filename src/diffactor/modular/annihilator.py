@@ -49,7 +49,7 @@ class Ansatz:
     def cost(self) -> float:
         """Nominal seconds modulo a prime."""
         width = len(self.chosen) * (self.order + 1)
-        return 1e-4 + self.length * (4e-6 + width * (7e-7 + 1e-9 * self.length))
+        return 2e-4 + self.length * (6e-6 + width * (1.5e-6 + 5e-10 * self.length))
 
     def least_degree(self, series: Series) -> int | None:
         """None proves that no operator within the ansatz annihilates a nonzero combination of the solutions.
@@ -109,7 +109,8 @@ def _narrowed(series: Series, ansatz: Ansatz, factor: list[Poly]) -> Ansatz:
     narrow = Ansatz.sized(series, ansatz.chosen, order, degree)
     if (least := narrow.least_degree(series)) is None:
         return ansatz
-    return min(ansatz, Ansatz.sized(series, ansatz.chosen, order, least), key=lambda found: found.cost)
+    narrow = Ansatz.sized(series, ansatz.chosen, order, least)
+    return narrow if narrow.cost < ansatz.cost and narrow.factor(series) == factor else ansatz
 
 
 def lift(

@@ -40,6 +40,8 @@ class Residue:
         return {"prime": str(self.prime), "root": str(self.root)}
 
     def poly(self, source: Sequence[Scalar] | Poly) -> nmod_poly:
+        if isinstance(source, nmod_poly):
+            return source
         if isinstance(source, fmpq_poly):
             return _reduce(source, self.prime)
         if isinstance(source, list) and source and isinstance(source[0], nmod):

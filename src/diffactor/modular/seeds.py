@@ -82,7 +82,7 @@ class Series:
 
     def __init__(self, seed: Seed, ring: Ring) -> None:
         self.seed, self.ring = seed, ring
-        form = normal_form(seed.operator, seed.frame, seed.valuation, ring)
+        form = normal_form(seed.operator.numerators, seed.frame, seed.valuation, ring)
         self._expansion = Expansion(form, ring(seed.exponent), seed.roots, seed.free_terms(ring))
         first_terms = [ring.poly(terms) for terms in self._expansion.extend(max(seed.roots) + 1)]
         self.valuations = [valuation(poly) for poly in first_terms if poly]
