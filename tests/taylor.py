@@ -31,7 +31,9 @@ def taylor_coefficients(polys, centre, step, count):
 def taylor_step(polys, centre, step, count):
     order, terms = len(polys) - 1, taylor_coefficients(polys, centre, step, count)
     rows = [sum((t * perm(n, j) for n, t in enumerate(terms)), acb_mat(1, order)) for j in range(order)]
-    return acb_mat([[rows[j][0, k] * step ** (k - j) / factorial(k) for k in range(order)] for j in range(order)])
+    return acb_mat(
+        [[rows[j][0, k] * step ** (k - j) / factorial(k) for k in range(order)] for j in range(order)]
+    )
 
 
 def plain_transition(operator, path, bits):
@@ -46,7 +48,10 @@ def plain_transition(operator, path, bits):
             while abs(end - here) > arb(2) ** (-2 * bits - 50):
                 room = min([abs(root - here).mid() / 6 for root in roots] + [arb(0.5)])
                 step = ((end - here) * (room / abs(end - here)).min(arb(1))).mid()
-                matrix, here = (taylor_step(polys, here, step, bits // 2 + 30) * matrix).mid(), (here + step).mid()
+                matrix, here = (
+                    (taylor_step(polys, here, step, bits // 2 + 30) * matrix).mid(),
+                    (here + step).mid(),
+                )
         return matrix
 
 

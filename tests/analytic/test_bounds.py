@@ -49,7 +49,7 @@ def test_majorants_are_tight_upper_bounds(seed, centred):
         roots = [acb(rng.uniform(0, 2 * seed)).exp_pi_i() * rng.uniform(1.3, 3) for _ in range(2 + 3 * seed)]
         lead = acb_poly.from_roots(roots)
         lower = acb_poly([acb(rng.randint(-99, 99), rng.randint(-9, 9)) for _ in roots])
-        bound = majorant([lower, lead], centred)
+        bound = majorant(lambda bits: [lower, lead], len(roots), centred)
         inverse = sum(map(abs, quotient_series(acb_poly([lead[0]]), lead, 400)))
         quotient = sum(map(abs, quotient_series(lower, lead, 400)[centred:]))
         assert inverse < bound.inverse * (1 + 1e-20) < 1.15 * inverse
@@ -60,7 +60,7 @@ def test_a_root_in_the_disc_is_never_certified(monkeypatch):
     monkeypatch.setattr("diffactor.analytic.bounds.LONGEST_INVERSE", 200)
     for root in (1, 0.5, acb(0, -0.99)):
         with pytest.raises(PrecisionError):
-            majorant([acb_poly([1]), acb_poly([-root, 1])], False)
+            majorant(lambda bits, root=root: [acb_poly([1]), acb_poly([-root, 1])], 1, False)
 
 
 def discs_of(operator):
@@ -119,7 +119,7 @@ def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, monkeyp
             acb_poly([3**71, acb(1, 3**70)]),
         ]
         recurrence = Recurrence.of(polys, fmpq(0), bits)
-        series = Series(recurrence, Goal(30, 1.0, lambda n: -20.0, 100), 1)
+        series = Series(recurrence, Goal(30, 1.0, lambda n: -20.0, 100, 0), 1)
         monkeypatch.setattr("diffactor.analytic.series.LONGEST_BLOCK", 1)
         series.start_ordinary()
         terms = [acb(2**30), acb(0)]

@@ -194,3 +194,9 @@ def test_evaluate(digits):
         value = evaluate(operator, values, path, digits=digits)
         assert value.overlaps(acb(truth))
         assert value.real.rad() <= arb(10) ** -digits and value.imag.rad() <= arb(10) ** -digits
+
+
+def test_huge_exponents_that_are_close_together():
+    low, high = 10**80 + fmpq(1, 3), 10**80 + fmpq(1, 2)
+    matrix = transition_matrix(parse(f"(x*Dx - ({low}))*(x*Dx - ({high}))"), [0, 1])
+    assert_encloses(matrix, acb_mat([[1, 1], [low, high]]), 53)

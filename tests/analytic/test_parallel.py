@@ -11,7 +11,7 @@ from taylor import assert_encloses
 
 from diffactor.analytic import transport
 from diffactor.analytic.parallel import balanced, run_shares
-from diffactor.numerics import monodromy
+from diffactor.numerics import monodromy, transition_matrix
 from diffactor.text.parser import parse
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="without fork everything is serial")
@@ -66,6 +66,14 @@ def test_children_of_a_killed_daemon_leave():
         parent.join()
         # The pipe ends when the last process that holds it has gone.
         assert select.select([pipe], [], [], 30)[0] and pipe.read(1) == b""
+
+
+def test_pieces_of_a_complex_step_keep_their_error(monkeypatch):
+    """The parent has not seen the coefficients of the discs that a child has summed."""
+    monkeypatch.setattr(transport, "LEAST_SHARE", 1e-9)
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    serial, shared = (transition_matrix(parse("Dx - 900"), [0, "I"], jobs=jobs)[0, 0] for jobs in (1, 2))
+    assert serial.contains(shared) and shared.contains(serial)
 
 
 def test_jobs_do_not_change_the_answer(monkeypatch):

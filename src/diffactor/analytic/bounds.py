@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil
 
@@ -29,32 +29,29 @@ class Majorant:
     quotients: list[arb]
 
 
-def majorant_accuracy(degree: int) -> int:
-    """Bits that cover the cancellation in a product of P_r and its inverse, with roots past 3/2."""
-    return 40 + 3 * degree
-
-
-def majorant(coefficients: Sequence[acb_poly], centred: bool) -> Majorant:
-    """Success also proves that P_r has no root in the closed unit disc.
+def majorant(coefficients: Callable[[int], Sequence[acb_poly]], degree: int, centred: bool) -> Majorant:
+    """Bounds for the P_k, given to any accuracy. Success proves that P_r has no root in the closed disc.
 
     For any polynomial G, write P_r G = 1 - E. If E has norm e < 1, then 1/P_r = G/(1 - E), so the norm
     of P/P_r is at most that of P G over 1 - e. With G near 1/P_r this loses next to nothing.
     """
-    *lower, lead = coefficients
-    length = 12 + lead.degree() if lead.degree() else 1
-    with ctx.workprec(majorant_accuracy(lead.degree())):
-        while True:
-            guess = _approximate_inverse(lead, length)
-            defect = _norm(lead * guess - 1)
-            if defect < 0.0625:
-                break
-            if length > LONGEST_INVERSE:
-                raise PrecisionError("the leading coefficient is too small on a disc")
+    bits, length = 48 + 2 * degree, 12 + degree
+    while max(bits, length) <= LONGEST_INVERSE + 64 * degree:
+        *lower, lead = coefficients(bits)
+        with ctx.workprec(bits):
+            guess = _approximate_inverse(lead, length if lead.degree() else 1)
+            defect = lead * guess - 1
+            if (size := _norm(defect)) < 0.0625:
+                if centred:
+                    lower = [(p - lead * (p[0] / lead[0])).right_shift(1) for p in lower]
+                quotients = [(_norm(p * guess) / (1 - size)).upper() for p in lower]
+                return Majorant((abs(lead[0]) * _norm(guess) / (1 - size)).upper(), quotients)
+        # In exact arithmetic the first `length` coefficients of the defect would vanish.
+        if _norm(defect.truncate(length)) < 0.001:
             length *= 2
-        if centred:
-            lower = [(p - lead * (p[0] / lead[0])).right_shift(1) for p in lower]
-        quotients = [(_norm(p * guess) / (1 - defect)).upper() for p in lower]
-        return Majorant((abs(lead[0]) * _norm(guess) / (1 - defect)).upper(), quotients)
+        else:
+            bits *= 2
+    raise PrecisionError("the leading coefficient is too small on a disc")
 
 
 def _approximate_inverse(poly: acb_poly, length: int) -> acb_poly:
@@ -105,7 +102,7 @@ def _growth_rate(quotients: Sequence[arb]) -> int:
     """A small integer ρ >= 1 with sum_k M_k ρ^k <= ρ^r."""
     with ctx.workprec(BOUND_BITS):
         order = len(quotients)
-        rate = max(1, *(upper_integer(m.root(order - k)) for k, m in enumerate(quotients) if m > 0), 1)
+        rate = max((upper_integer(m.root(order - k)) for k, m in enumerate(quotients) if m > 0), default=1)
         while True:
             total = arb(0)
             for bound in quotients:

@@ -18,9 +18,6 @@ Position = tuple[int, int]
 
 # Any two singular points, and a path and a singular point, are at least 2^CLEARANCE_BITS units apart.
 CLEARANCE_BITS = 24
-# Series converge past an apparent singular point. Only their rounding errors and the error bound need
-# it to stay outside the disc.
-APPARENT_WEIGHT = 1.4
 
 
 def squared_distance(a: Position, b: Position) -> int:
@@ -66,7 +63,6 @@ class Chart:
         self.sites, self.bits, self._work = sites, bits, max(64, bits + 16)
         self.positions = {site: self.position(site.point) for site in sites}
         self._steps: dict[Site, fmpq] = {}
-        self._reaches: dict[Site, int] = {}
         self._vertices: dict[Position, Vertex] = {}
 
     @staticmethod
@@ -106,27 +102,6 @@ class Chart:
         return divide(int(length.p) << self.bits, int(length.q))
 
     @cached_property
-    def weights(self) -> dict[Site, float]:
-        """How much farther than it is each singular point may be taken to be, in choosing steps."""
-        return {site: APPARENT_WEIGHT if site.place.apparent else 1.0 for site in self.sites}
-
-    def convergence(self, position: Position, centre: Site | None = None) -> int:
-        """The radius of convergence at a position, with the apparent singular points weighted."""
-        x, y = position
-        squares = [
-            ((u - x) ** 2 + (v - y) ** 2) * round(100 * self.weights[site] ** 2)
-            for site, (u, v) in self.positions.items()
-            if site is not centre
-        ]
-        return math.isqrt(min(squares) // 100) if squares else (2 if centre else 1) << self.bits
-
-    def reach(self, site: Site) -> int:
-        """The weighted distance from a singular point to the next."""
-        if site not in self._reaches:
-            self._reaches[site] = self.convergence(self.positions[site], site)
-        return self._reaches[site]
-
-    @cached_property
     def gaps(self) -> dict[Site, int]:
         """The distance from each singular point to the next, or 2 when there is no other."""
         if len(self.sites) == 1:
@@ -162,13 +137,13 @@ class Chart:
     ) -> None:
         """Prepare `step` for routes that start or stop at the ordinary `ends` and go by the `corners`.
 
-        `radius` gives the cheapest step for a point on its own, at most half its `reach`.
+        `radius` gives the cheapest step for a point on its own, at most half its gap.
         """
         self._radius = radius
         self._ends, self._corners = [end for end in ends if end.anchor is None], corners
 
     def step(self, site: Site) -> fmpq:
-        """The distance from a singular point to its ports: at most 0.6 of its `reach`."""
+        """The distance from a singular point to its ports: at most 0.6 of the way to the next one."""
         if site not in self._steps:
             self._steps[site] = self._choose_step(site)
         return self._steps[site]

@@ -22,6 +22,8 @@ TYPICAL_BITS = 128
 SHRINKS = (1, 3, 8, 22, 64, 180)
 # Bits of working precision for each unit of order times rate.
 GROWTH_BITS = 6
+# Rates are cut off here, far beyond reach, so that costs stay finite.
+RATE_BITS = 40
 # Solutions that change by a factor e^rate over half a step need some e rate terms of some rate more bits.
 # Past this rate, plus a share of the precision, shorter steps are cheaper.
 CALM_RATE = 60
@@ -69,11 +71,16 @@ class Estimates:
             logarithm = (
                 self.equation.wave_number(chart.point((x + radius, y))) + math.log2(radius) - chart.bits
             )
-            self._rates[site, radius] = max(0.0, 2 ** min(logarithm, 40) - self.equation.order / 2)
+            self._rates[site, radius] = max(0.0, 2 ** min(logarithm, RATE_BITS) - self.equation.order / 2)
         return self._rates[site, radius]
 
     def rate(self, site: Site) -> float:
-        return self._rate(site, self.chart.reach(site) // 2)
+        return self._rate(site, self.chart.gaps[site] // 2)
+
+    def _growth(self, site: Site, rate: float) -> float:
+        """The bits that growth costs in Frobenius' series, which the powers of x - ξ take no part in."""
+        powers = 2.0 ** min(site.exponent_bits - 3, RATE_BITS) if site.expandable else 0
+        return GROWTH_BITS * self.equation.order * max(0, rate - powers)
 
     def _step(self, rate: float, real: bool) -> float:
         """An ordinary step of the usual length, in as many pieces as the rate asks for."""
@@ -82,13 +89,13 @@ class Estimates:
         return pieces * ordinary_cost(self.equation, self._bits + 4 * rate / pieces, 1, real)
 
     def _best_circle(self, site: Site) -> tuple[float, int]:
-        """The cost of an expansion at a singular point, from half its reach away, and the best radius.
+        """The cost of an expansion at a singular point, from halfway to the next one, and the best radius.
 
         Where the solutions change fast, their sizes differ by about e^(2 order rate) on the circle. A
         smaller disc is then far cheaper, and ordinary steps lead to it.
         """
         if site not in self._circles:
-            equation, half = self.equation, self.chart.reach(site) // 2
+            equation, half = self.equation, self.chart.gaps[site] // 2
             on_axis, options = self.chart.positions[site][1] == 0, list[tuple[float, int]]()
             rate, approach = self.rate(site), 0.0
             for shrink in SHRINKS if site.expandable else SHRINKS[:1]:
@@ -97,7 +104,7 @@ class Estimates:
                     if approach > min(options)[0]:
                         break
                     rate = rate and self._rate(site, half // shrink)
-                bits = self._bits + GROWTH_BITS * equation.order * rate
+                bits = self._bits + self._growth(site, rate)
                 real = on_axis and equation.field.is_real
                 decay = 1 + math.log2(shrink)
                 cost = (
@@ -117,8 +124,8 @@ class Estimates:
         return self._best_circle(site)[1]
 
     def edge(self, origin: Position, room: int, site: Site, rate: float = 0) -> float:
-        """From a position, with that much room around it, to half the reach of a singular point."""
-        target, half = self.chart.positions[site], self.chart.reach(site) // 2
+        """From a position, with that much room around it, to half a gap from a singular point."""
+        target, half = self.chart.positions[site], self.chart.gaps[site] // 2
         length = distance(origin, target)
         # A step changes the distance to a singular point by a factor of 3 at most.
         inward = abs(math.log2(length) - math.log2(half))
@@ -127,7 +134,7 @@ class Estimates:
         return count * self._step(max(rate, self.rate(site)), origin[1] == target[1] == 0)
 
     def edge_between(self, origin: Site, site: Site) -> float:
-        return self.edge(self.chart.positions[origin], self.chart.reach(origin) // 2, site, self.rate(origin))
+        return self.edge(self.chart.positions[origin], self.chart.gaps[origin] // 2, site, self.rate(origin))
 
     def scale(self, bits: int) -> float:
         """The factor from the costs here to those at another precision."""
@@ -138,7 +145,7 @@ class Estimates:
         real = equation.field.is_real and disc.form.on_real_axis()
         if not isinstance(disc, SingularDisc):
             return ordinary_cost(equation, bits, disc.decay, real)
-        growth = GROWTH_BITS * equation.order * self._rate(disc.site, self.radius(disc.site))
+        growth = self._growth(disc.site, self._rate(disc.site, self.radius(disc.site)))
         return singular_cost(equation, disc.site, bits + growth, disc.decay, real)
 
 
@@ -188,7 +195,7 @@ def _candidates(chart: Chart, sites: Sequence[Site]) -> list[fmpq]:
         return []
     windows = []
     for site in sites:
-        (x, y), gap = chart.positions[site], chart.reach(site)
+        (x, y), gap = chart.positions[site], chart.gaps[site]
         if y == 0:
             windows += [(x + gap * 2 // 5, x + gap * 3 // 5), (x - gap * 3 // 5, x - gap * 2 // 5)]
         else:

@@ -15,7 +15,7 @@ from itertools import chain
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz_mat
 
-from diffactor.analytic.bounds import Amplification, OrdinaryAmplification, majorant, majorant_accuracy
+from diffactor.analytic.bounds import Amplification, OrdinaryAmplification, majorant
 from diffactor.analytic.equation import LocalForm, OutOfReach
 from diffactor.analytic.magnitudes import BOUND_BITS, log2, upper_integer
 from diffactor.analytic.packing import largest_bits
@@ -177,7 +177,8 @@ class Disc(ABC):
             with ctx.workprec(BOUND_BITS):
                 return -bits - amplification.bits(n)
 
-        return Series(recurrence, Goal(precision, self.decay, tolerance, 16 * terms + 1000), self.period)
+        goal = Goal(precision, self.decay, tolerance, 16 * terms + 1000, math.ceil(growth + spread))
+        return Series(recurrence, goal, self.period)
 
 
 def diagonal(entries: Sequence[acb | arb | int]) -> acb_mat:
@@ -194,8 +195,9 @@ class OrdinaryDisc(Disc):
 
     @cached_property
     def amplification(self) -> OrdinaryAmplification:
-        coefficients = self.form.coefficients(majorant_accuracy(self.form.equation.length))
-        return OrdinaryAmplification(majorant(coefficients, centred=False))
+        return OrdinaryAmplification(
+            majorant(self.form.coefficients, self.form.equation.length, centred=False)
+        )
 
     def _expected_loss(self) -> int:
         # The rows of a short step are small, and must be right all the same.

@@ -89,8 +89,8 @@ class LocalForm:
 
     @cached_property
     def is_real(self) -> bool:
-        """Whether the P_k, once computed, are known to be real."""
-        return all(c.imag.is_zero() for p in self._coefficients for c in p.coeffs())
+        """Whether the P_k are known to be real."""
+        return all(c.imag.is_zero() for p in self.coefficients(1) for c in p.coeffs())
 
     def on_real_axis(self) -> bool:
         with ctx.workprec(BOUND_BITS):

@@ -8,7 +8,7 @@ from math import factorial
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
-from diffactor.analytic.bounds import SingularAmplification, majorant, majorant_accuracy
+from diffactor.analytic.bounds import SingularAmplification, majorant
 from diffactor.analytic.discs import LARGEST_GROWTH, Disc, Expansion, Sums
 from diffactor.analytic.equation import Equation, LocalForm
 from diffactor.analytic.magnitudes import BOUND_BITS
@@ -52,8 +52,8 @@ class SingularDisc(Disc):
 
     @cached_property
     def amplifications(self) -> list[SingularAmplification]:
-        bound = majorant(self.form.coefficients(majorant_accuracy(self.form.equation.length)), centred=True)
-        bits = 64
+        bound = majorant(self.form.coefficients, self.form.equation.length, centred=True)
+        bits = 64 + self.site.exponent_bits
         while True:
             try:
                 with ctx.workprec(bits):

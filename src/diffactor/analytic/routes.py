@@ -79,8 +79,8 @@ def plan(chart: Chart, start: Point | Terminal, corners: Sequence[Position], end
 
 
 def _radius(chart: Chart, site: Site) -> int:
-    """The radius of the disc where a path may be changed: it holds the ports, and no other point."""
-    return min(chart.units(chart.step(site)) * 5 // 4, chart.gaps[site] * 9 // 10)
+    """The radius of the disc where a path may be changed: at most 0.75 of the way to the next point."""
+    return chart.units(chart.step(site)) * 5 // 4
 
 
 def _crossings(a: Position, b: Position, centre: Position, radius: int) -> tuple[Position, Position]:

@@ -48,6 +48,7 @@ class Goal:
     decay: float  # bits lost from one term to the next, in the long run
     tolerance: Callable[[int], float]  # log2 of the relative residual that is acceptable from an index on
     most_terms: int
+    least_table_bits: int  # keeps a divisor near a root of the indicial polynomial from rounding to zero
 
 
 class Series:
@@ -167,7 +168,9 @@ class Series:
         stop = min(
             stop, self.terms + min(LONGEST_BLOCK, SHORTEST_BLOCK + length + BLOCK_BITS // (size * len(lanes)))
         )
-        recurrence = self.recurrence.shortened(size + length.bit_length() + 2)
+        recurrence = self.recurrence.shortened(
+            max(size + length.bit_length() + 2, self.goal.least_table_bits)
+        )
         block = Block(recurrence, layout, size, self.terms, stop)
         past = list(map(block.slots.pack, zip(*columns, strict=True)))
         terms = block.run(past)

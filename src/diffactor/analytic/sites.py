@@ -78,11 +78,15 @@ class Site(Anchor):
         return classes
 
     @cached_property
+    def exponent_bits(self) -> int:
+        """About the bits before the point in the largest of the lowest exponents."""
+        with ctx.workprec(64):
+            return int(max(0, *(log2(group.ball()) for group in self.classes)))
+
+    @cached_property
     def spread(self) -> float:
         """About the largest difference between the real parts of two exponents."""
-        with ctx.workprec(64):
-            size = max(log2(group.ball()) for group in self.classes)
-        with ctx.workprec(64 + int(max(size, 0))):
+        with ctx.workprec(64 + self.exponent_bits):
             origin = self.classes[0].ball()
             lowest = [(group.ball() - origin).real.mid() for group in self.classes]
             highest = [

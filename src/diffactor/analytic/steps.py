@@ -1,6 +1,6 @@
 """Cover a polygonal line by ordinary steps.
 
-A step is a diameter of a disc, and a larger disc around the same centre holds no true singular point. That
+A step is a diameter of a disc, and a larger disc around the same centre holds no singular point. That
 larger disc also holds the part of the line that the step replaces, and the segments that join their
 ends: so the steps are homotopic to the line. The tests use floats, with margins of several per cent.
 """
@@ -38,12 +38,9 @@ class Surroundings:
     def __init__(self, chart: Chart, origin: Position) -> None:
         self.origin, self.unit = origin, chart.clearance(origin)
         # No admissible disc reaches a singular point that is farther than this.
-        limit, (x, y) = 14 * self.unit, origin
-        self._points = [
-            (self.offset((u, v)), chart.weights[site])
-            for site, (u, v) in chart.positions.items()
-            if abs(u - x) < limit and abs(v - y) < limit
-        ]
+        limit, (x, y) = 5 * self.unit, origin
+        near = (p for p in chart.positions.values() if abs(p[0] - x) < limit and abs(p[1] - y) < limit)
+        self._points = list(map(self.offset, near))
 
     def offset(self, position: Position) -> complex:
         """Exact to rounding near the origin, and merely far for a position that is far."""
@@ -53,8 +50,8 @@ class Surroundings:
         return complex(dx / self.unit, dy / self.unit)
 
     def room(self, centre: complex) -> float:
-        """The distance to the nearest singular point, with the apparent ones weighted."""
-        return min([abs(point - centre) * weight for point, weight in self._points])
+        """The distance to the nearest singular point."""
+        return min([abs(point - centre) for point in self._points])
 
     def admits(self, end: complex, passed: Sequence[complex], ratio: float) -> bool:
         """Whether a step to `end` is short enough, and its disc holds the `passed` corners of the line."""
@@ -103,7 +100,7 @@ def _next_stop(view: Surroundings, line: list[Position]) -> tuple[Position, list
     for shift in range(view.unit.bit_length(), 0, -1):
         stop = divide(sample[0], 1 << shift) << shift, divide(sample[1], 1 << shift) << shift
         end = view.offset(stop)
-        close = abs(end - target) <= min(0.15 * abs(target) + 0.01, 0.18 * view.room(end))
+        close = abs(end - target) <= min(0.15 * abs(target) + 0.01, 0.25 * view.room(end))
         if close and view.admits(end, passed, ROUNDED_RATIO):
             return stop, rest
     return sample, rest
@@ -112,7 +109,7 @@ def _next_stop(view: Surroundings, line: list[Position]) -> tuple[Position, list
 def _steps(chart: Chart, start: Point, end: Point) -> list[Step]:
     """One step, or two if the grid cannot tell its ends apart: they might be one number written twice."""
     a, b = chart.position(start), chart.position(end)
-    room, length = chart.convergence(between(a, b, 1, 2)), distance(a, b)
+    room, length = chart.clearance(between(a, b, 1, 2)), distance(a, b)
     if length < 16:
         aside = chart.point((a[0] + (room >> 12), a[1]))
         return _steps(chart, start, aside) + _steps(chart, aside, end)

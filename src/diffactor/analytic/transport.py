@@ -101,7 +101,7 @@ class Transport:
             if image is not None and image.step == step:
                 return [Leg(image, enter and -enter, leave and -leave, True)]
         if site not in self._singular:
-            decay = log2(self.chart.reach(site)) - log2(self.chart.units(step))
+            decay = log2(self.chart.gaps[site]) - log2(self.chart.units(step))
             self._singular[site] = SingularDisc(self.equation, site, step, decay, site in self._canonical)
         return [Leg(self._singular[site], enter, leave)]
 
