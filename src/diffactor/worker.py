@@ -45,12 +45,14 @@ def _write(stream: IO[bytes], message: object) -> None:
 
 def serve(requests_descriptor: int, answers_descriptor: int) -> None:
     """The child's life: call each function that arrives, with a way to send messages as first argument."""
+    # Fill any closed standard descriptor, so that the copies of the pipes do not land on one.
+    while (nowhere := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
     with (
         open(os.dup(requests_descriptor), "rb") as requests,
         open(os.dup(answers_descriptor), "wb") as answers,
     ):
         # FLINT writes to standard output before it aborts.
-        nowhere = os.open(os.devnull, os.O_RDWR)
         for descriptor in {0, 1, requests_descriptor, answers_descriptor}:
             os.dup2(nowhere, descriptor)
         if _HAS_GROUPS:  # the parent sees this process die only if no fork of it keeps the pipe open

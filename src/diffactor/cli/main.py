@@ -18,6 +18,9 @@ def _complain(message: str, code: int) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # the caller closed it
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         # Each command imports only what it needs, so that the small ones start quickly.
