@@ -125,6 +125,7 @@ def test_frames_factor_the_matrices(text):
         assert 0 < system.cost(loop, 800) <= before
         order = matrix.nrows()
         assert_tight(matrix / sum(map(abs, matrix.entries())).mid(), 100)
+        assert_tight(frame.formal, 100)
         assert (frame.basis * frame.formal * frame.inverse).overlaps(matrix)
         assert (frame.inverse * frame.basis).contains(identity(order))
         for i in range(order):

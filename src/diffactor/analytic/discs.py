@@ -34,11 +34,12 @@ class Sums:
     """A finished `Series`. All numbers are in units of 2^-precision.
 
     Each moment is within `rounding` of that of a polynomial, and each derivative of that polynomial
-    below the order is within `error` of that of the true series, on the unit circle.
+    below the order is within `error` of that of the true series, on the unit circle. So is each term.
     """
 
     solutions: list[Solution]
     moments: dict[Lane, list[int]]
+    at_roots: list[dict[Lane, int]]
     precision: int
     rounding: int
     error: int
@@ -48,7 +49,9 @@ class Sums:
         with ctx.workprec(BOUND_BITS):
             total = sum((arb(int(bound)) * amplification.at(n) for n, bound in series.residuals), arb(0))
             error = upper_integer(total / series.recurrence.lead())
-        return Sums(series.solutions, series.moments, series.goal.precision, series.jumps, error)
+        return Sums(
+            series.solutions, series.moments, series.at_roots, series.goal.precision, series.jumps, error
+        )
 
 
 @dataclass(frozen=True)

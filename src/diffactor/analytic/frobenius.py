@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
+from operator import mul
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
@@ -149,21 +150,49 @@ class SingularDisc(Disc):
             return acb(0, 1) ** (exponent.p * port % 4) * arb(self.step) ** exponent.p
         return (logarithm * exponent).exp()
 
-    def formal_monodromy(self, port: int, turns: int) -> acb_mat:
-        """Counterclockwise turns in the basis, with its known entries exact.
-
-        One turn is exp(2πi (λ + S)) in each class, and S maps a member into the span of the later ones.
-        """
+    def formal_monodromy(self, turns: int) -> acb_mat:
+        """Counterclockwise turns in the basis, with the entries that are known to vanish exactly zero."""
+        formal, first = acb_mat(self.order, self.order), 0
         with ctx.workprec(self.precision):
-            formal, basis = acb_mat(self.order, self.order), members(self.site)
-            turn = (
-                self._inverse(port) * self._value(port + 4 * turns)
-                if len(self.expansion.sums) < self.order
-                else formal
-            )
-            for i, member in enumerate(basis):
-                formal[i, i] = (2 * turns * member.group.ball()).exp_pi_i()
-                for j in range(i):
-                    if basis[j].group is member.group:
-                        formal[i, j] = turn[i, j]
-            return formal
+            for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+                eigenvalue = (2 * turns * group.ball()).exp_pi_i()
+                for j, column in enumerate(self._unipotent_part(group, sums, turns)):
+                    for i, entry in enumerate(column, j):
+                        formal[first + i, first + j] = eigenvalue * entry
+                first += group.multiplicity
+        return formal
+
+    def _unipotent_part(self, group: SiteClass, sums: Sums, turns: int) -> list[list[acb]]:
+        """The columns of exp(2πi turns S) in one class, from the diagonal down.
+
+        A solution is known by its initial values, and those of the basis form a triangular matrix. So
+        only the terms at the roots are needed, however large the sums are.
+        """
+        size, error = group.multiplicity, arb(0, sums.error)
+        factors = [acb(0, 2 * turns * arb.pi()) ** t / factorial(t) for t in range(size)]
+        places = [(root, k) for root, (_, count) in enumerate(group.shifts) for k in reversed(range(count))]
+        # For each column and each initial value: that of the column, and those of its images under S.
+        values: list[list[list[acb]]] = []
+        for g, solution in enumerate(sums.solutions):
+            scale = arb(self.step) ** solution.start
+            terms = [
+                [
+                    acb(*(int(term.get((g, k, part), 0)) + error for part in range(2))) * scale
+                    for k in range(size)
+                ]
+                for term in sums.at_roots
+            ]
+            values += [
+                [[*terms[root][k + image :], acb(0)] for root, k in places] for image in range(solution.count)
+            ]
+        columns = []
+        for j in range(size):
+            column = [acb(1)]
+            for i in range(j + 1, size):
+                moved = sum(map(mul, factors[1:], values[j][i][1:]), acb(0))
+                known = sum((values[k][i][0] * column[k - j] for k in range(j + 1, i)), acb(0))
+                if values[i][i][0].contains(0):
+                    raise PrecisionError("a leading term of a solution is too small")
+                column.append((moved - known) / values[i][i][0])
+            columns.append(column)
+        return columns

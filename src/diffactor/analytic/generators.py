@@ -179,10 +179,10 @@ class LoopSystem:
             return None
         self.prepare([loop], bits)
         (leg,) = self._transport.turn(Turn(branch.site, branch.port, None))
-        assert isinstance(leg.disc, SingularDisc) and leg.enter is not None
+        assert isinstance(leg.disc, SingularDisc)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(branch, bits)
-            formal = leg.disc.formal_monodromy(leg.enter, -1 if leg.mirrored else 1)
+            formal = leg.disc.formal_monodromy(-1 if leg.mirrored else 1)
             groups = leg.disc.site.classes
             return Frame(
                 back * leg.reversed().matrix(),

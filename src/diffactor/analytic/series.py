@@ -58,6 +58,7 @@ class Series:
     each i below the order. An entry (n, b) of `residuals` accounts for residuals at indices from n on
     whose norms add up to at most b, in any one solution; together the entries account for them all.
     The moments are exact, but for less than one unit for each of the `jumps`.
+    `at_roots` holds the terms at the roots of the indicial polynomial, where they are not zero.
     """
 
     def __init__(self, recurrence: Recurrence, goal: Goal, period: int) -> None:
@@ -65,6 +66,7 @@ class Series:
         self.solutions: list[Solution] = []
         self.moments: dict[Lane, list[mpz]] = {}
         self.residuals: list[tuple[int, mpz]] = []
+        self.at_roots: list[dict[Lane, mpz]] = []
         self.terms = self.jumps = 0
         self._history: dict[Lane, list[mpz]] = {}
         self._parts = range(len(recurrence.parts))
@@ -100,6 +102,7 @@ class Series:
             empty = [ZERO] * self.recurrence.length
             for lane in self._history.keys() | term.keys():
                 self._history[lane] = [*self._history.get(lane, empty)[1:], term.get(lane, ZERO)]
+            self.at_roots.append(term)
             for lane, value in term.items():
                 self._record(lane, index, value)
             self.terms += 1
