@@ -5,19 +5,22 @@ import random
 from math import prod
 
 import pytest
-from flint import acb_mat, ctx, fmpq
+from flint import acb, acb_mat, ctx, fmpq
 
 from diffactor.algebra.fields import QQ, square_root
 from diffactor.algebra.operators import generators
 from diffactor.analytic.generators import LoopSystem
+from diffactor.balls.linear import echelon
 from diffactor.checking.monodromy import KINDS, replay
 from diffactor.errors import VerificationError
 from diffactor.factoring.driver import factorizations
 from diffactor.factoring.monodromy import criteria
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.inheritance import Monodromy
+from diffactor.factoring.monodromy.isotypic import algebraic_submodule
 from diffactor.factoring.monodromy.local import integrate
 from diffactor.factoring.monodromy.representation import assemble
+from diffactor.factoring.monodromy.series import derivatives, local_coefficients, taylor
 from diffactor.factoring.monodromy.stage import monodromy_stage
 from diffactor.factoring.task import Task
 from diffactor.local.places import singular_places
@@ -173,6 +176,20 @@ def test_a_rational_factor_comes_before_an_algebraic_one():
     *_, step = factorizations(operator, method="monodromy", one_step=True)
     assert step.field is QQ and step.factors[1].order == 2
     assert orders(factor(operator)) == [1, 1, 2]
+
+
+def test_conjugate_submodules_are_summed_to_stay_over_the_base_field():
+    # The simple submodules are two conjugates over Q(sqrt(3)), and their sum is rational.
+    inner = conjugate_sum(lambda root: hypergeometric([THIRD + root, FIFTH], [1, HALF]), 3)
+    operator = ((THETA**2 + 1) * inner).primitive()
+    system = LoopSystem(operator)
+    with ctx.workprec(600):
+        module = assemble([integrate(system, loop, 560) for loop in system.loops], 6)
+        rows = [[int(i == j) for j in range(4)] for i in range(4)]
+        series = (taylor(local_coefficients(inner, system.base), list(map(acb, row)), 6) for row in rows)
+        candidate = echelon(acb_mat([derivatives(f, 6) for f in series]) * module.from_base.transpose())
+        space = algebraic_submodule(module, candidate, QQ, criteria.RandomElement(1, 2))
+    assert space.field is QQ and len(space.rows) == 4
 
 
 def test_a_cubic_extension_and_an_input_over_a_number_field():

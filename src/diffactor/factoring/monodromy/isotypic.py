@@ -7,10 +7,11 @@ the commutant of the monodromy on W. Nothing here is certified; a factor is prov
 
 from __future__ import annotations
 
-from flint import acb_mat, fmpq_mat
+from flint import acb_mat
 
 from diffactor.algebra import matrices
 from diffactor.algebra.fields import Field
+from diffactor.algebra.relative import conjugate_span
 from diffactor.balls.linear import Subspace, columns, echelon, from_rows, identity, inverse, kernel, row_basis
 from diffactor.balls.recognition import recognise
 from diffactor.errors import PrecisionError
@@ -30,7 +31,7 @@ def algebraic_submodule(
     # The conjugates of the component are independent, which bounds their number.
     if (exact := _recognised(component, field, module.dimension // component.dimension)) is None:
         return None
-    if len((descended := _sum_of_conjugates(exact, field)).rows) < module.dimension:
+    if descended := _sum_of_conjugates(exact, field):
         return descended
     # The conjugates span everything. With one copy in each, nothing proper is defined over the field.
     if len(copies) == 1:
@@ -45,8 +46,7 @@ def algebraic_submodule(
         part = ExactSpace(inner.field, rows, inner.smallest_field)
     else:
         return None
-    descended = _sum_of_conjugates(part, field)
-    return descended if len(descended.rows) < module.dimension else part
+    return _sum_of_conjugates(part, field) or part
 
 
 def _simple_submodule(module: Representation, space: Subspace, element: RandomElement) -> Subspace:
@@ -108,22 +108,9 @@ def _recognised(space: Subspace, field: Field, max_degree: int = 1) -> ExactSpac
     return found and ExactSpace(found[0], [found[1][i :: space.dimension] for i in range(space.dimension)])
 
 
-def _sum_of_conjugates(space: ExactSpace, subfield: Field) -> ExactSpace:
-    """The sum of the conjugates over a subfield: the span of the averages of the conjugates of its vectors.
-
-    The coordinates of a vector on the powers of the generator are such averages, and span them all.
-    """
-    field, step = space.field, subfield.degree
-    if field.degree == step:
-        return space
-    products = [
-        field.generator**j * field(subfield.generator**i)
-        for j in range(field.degree // step)
-        for i in range(step)
-    ]
-    change = fmpq_mat([field.coordinates(product) for product in products]).inv()
-    averages = []
-    for row in space.rows:
-        table = (fmpq_mat([field.coordinates(entry) for entry in row]) * change).tolist()
-        averages += [[subfield.element(c[k : k + step]) for c in table] for k in range(0, field.degree, step)]
-    return ExactSpace(subfield, matrices.echelon(subfield, averages))
+def _sum_of_conjugates(space: ExactSpace, subfield: Field) -> ExactSpace | None:
+    """The sum of the conjugates over a subfield, which is defined over it; None if that is everything."""
+    if space.field.degree == subfield.degree:
+        return space if len(space.rows) < len(space.rows[0]) else None
+    rows = conjugate_span(space.field, subfield, space.rows)
+    return None if rows is None else ExactSpace(subfield, matrices.echelon(subfield, rows))

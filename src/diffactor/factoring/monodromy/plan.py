@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from diffactor.factoring.monodromy.integration import Integrator
 
-# The first precision is a constant plus some bits for each order, as each further matrix loses about as many.
+# The first precision is a constant, some bits for each order and one for each degree: about what gets lost.
 INITIAL_BITS, BITS_PER_ORDER = 32, 12
 
 # A loss can be overestimated, so the precision grows by at most this factor at a time.
@@ -22,8 +22,10 @@ LARGEST_JUMP = 32
 # The number of factors in the first random elements.
 INITIAL_DEPTH = 2
 
-# Errors must be below 2^-SHARP_BITS for a ball that holds zero to count as evidence.
+# Errors must be below 2^-SHARP_BITS for a ball that holds zero to count as evidence. While the orbits
+# grow, more matrices are added until the errors reach 2^NOISE_WHILE_GROWING.
 SHARP_BITS = 8
+NOISE_WHILE_GROWING = 32
 
 # The time that the deep track may take, as a multiple of that of the wide one: while the orbits grow, after
 # a matrix of full rank that changed nothing, and once all matrices have been seen.
@@ -58,7 +60,7 @@ class Plan:
         self._essential: list[int] = []
         self._wide_seconds = self._deep_seconds = 0.0
         self._deep_bits, self._sharp_passes, self._complete = 0, 0, False
-        self._initial_bits = INITIAL_BITS + BITS_PER_ORDER * self._order
+        self._initial_bits = INITIAL_BITS + BITS_PER_ORDER * self._order + integrator.task.operator.degree
 
     def __iter__(self) -> Iterator[Round]:
         bits = self._initial_bits
@@ -83,6 +85,10 @@ class Plan:
         # Longer products are more surely generic, and worse conditioned.
         return Round(loops, bits, INITIAL_DEPTH + self._sharp_passes // 2, thorough)
 
+    def _missing(self, step: Round) -> int:
+        """The dimensions that the orbits of a round lack; 0 if its tests failed."""
+        return sum(self._order - dimension for dimension in step.dimensions)
+
     def _next_loop(self, active: list[int], bits: int) -> list[int]:
         """The loop that costs least for the dimensions it can add, if any is left."""
         cost, reach = self._integrator.cost, self._integrator.reach
@@ -97,16 +103,16 @@ class Plan:
         while True:
             self._wide_seconds += cost(active, bits)
             yield (current := self._round(active, bits, thorough=len(active) == len(self._loops)))
-            if not (current.is_sharp and current.dimensions):
-                if previous and len(previous.loops) > 1:
-                    # The last loop is the trouble, and the candidate may not need it.
-                    yield from self._deepen(bits, SHARE_WHEN_STABLE, cost(active, 2 * bits))
-                else:
-                    self._essential = active
-                return current
-            growing = previous is None or current.dimensions != previous.dimensions
+            growing = previous is None or self._missing(current) not in (0, self._missing(previous))
             if (growing or len(self._essential) < 2) and not set(active[-1:]) <= set(self._essential):
                 self._essential, self._deep_bits = [*self._essential, active[-1]], 0
+            # An orbit that grows does so for certain, whatever the errors.
+            tolerance = NOISE_WHILE_GROWING if growing and previous and previous.loops[1:] else -SHARP_BITS
+            if current.noise is None or current.noise >= tolerance or not current.dimensions:
+                if not growing and active[2:] and (current.noise is None or current.noise > bits):
+                    # The last loop asks for far more bits, and the candidate may not need it.
+                    yield from self._deepen(bits, SHARE_WHEN_STABLE, cost(active, 2 * bits))
+                return current
             if current.thorough:
                 self._complete = True
                 yield from self._deepen(bits, SHARE_WHEN_COMPLETE, cost(active, 2 * bits))
