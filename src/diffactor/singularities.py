@@ -57,7 +57,7 @@ def analyze(operator: Operator) -> list[SingularPoint]:
 
 
 def _is_ordinary(place: Place) -> bool:
-    return place.apparent and place.exponent_classes[0].means()[-1] == place.operator.order - 1
+    return place.apparent and place.part.classes[0].means()[-1] == place.operator.order - 1
 
 
 def formal_solutions(operator: Operator, point: Number = 0, terms: int = 6) -> list[FormalSolution]:

@@ -12,13 +12,12 @@ from diffactor.algebra.products import product_annihilator
 from diffactor.arguments import Number, exact_number, exact_numbers, nonzero_operator, projective_point
 from diffactor.errors import InputError, UndecidedError
 from diffactor.factoring.decomposition import indecomposables, proved_eigenring
+from diffactor.factoring.exact import EXACT_ALLOWANCE
 from diffactor.factoring.minimal import MinimalAnnihilator, minimal
+from diffactor.factoring.sieves import may_have_rational_solution
 from diffactor.factorization import factor
 from diffactor.local.places import place_at, singular_places
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator
-
-# The largest degree, in numerator and denominator together, that a rational solution is sought with.
-RATIONAL_DEGREE_LIMIT = 10**5
 
 
 def rational_solutions(operator: Operator) -> list[Operator]:
@@ -27,10 +26,12 @@ def rational_solutions(operator: Operator) -> list[Operator]:
     if operator.order == 0:
         return []
     ansatz = RationalAnsatz(operator, singular_places(operator))
-    if ansatz.length > 0 and ansatz.size > RATIONAL_DEGREE_LIMIT:
-        raise UndecidedError(
-            f"the exponents allow a rational solution of degree over {RATIONAL_DEGREE_LIMIT}"
-        )
+    if ansatz.length <= 0:
+        return []
+    if ansatz.exact_cost > EXACT_ALLOWANCE:
+        if ansatz.modular_cost > EXACT_ALLOWANCE or may_have_rational_solution(ansatz, operator.field):
+            raise UndecidedError("the exponents allow a rational solution of too high a degree to compute")
+        return []
     return ansatz.solutions()
 
 

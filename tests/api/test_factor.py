@@ -143,3 +143,14 @@ def test_results_repeat_and_are_values(method):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         factor(*arguments)
+
+
+def test_a_factor_may_gain_denominators_in_a_larger_field():
+    i = square_root(-1)
+    operator = AIRY.shift(i).lclm(AIRY.shift(-i)).over(QQ) * parse("Dx - I - sqrt(38)")
+    assert orders_and_degree(operator) == ([1, 2, 2], 4)
+
+
+@pytest.mark.parametrize("offset", [1, HALF])
+def test_exponents_beyond_floating_point(offset):
+    assert orders_and_degree((theta - offset) * (theta - offset - 10**400)) == ([1, 1], 1)

@@ -43,6 +43,10 @@ def test_legendre_polynomial():
 def test_a_rational_solution_of_absurd_degree_is_refused():
     with pytest.raises(UndecidedError, match="degree"):
         rational_solutions(gauss(-(10**12), THIRD, HALF))
+    with pytest.raises(UndecidedError, match="degree"):
+        rational_solutions(Dx**2 - 2 * x * Dx + 2 * 50000)
+    with pytest.raises(UndecidedError, match="exponents"):
+        eigenring(theta * (theta - 10**400))
 
 
 def test_exponential_solutions_come_in_families():

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from flint import fmpq_poly
+from flint import fmpq_poly, fmpz, fmpz_poly
 
 from diffactor.algebra import pari
 from diffactor.algebra.numbers import RATIONAL_TYPES, Algebraic, Scalar
@@ -97,7 +98,9 @@ class AlgebraicPoly:
         stride = 2 * self.field.degree - 1
         product = _pack(short, stride) * _pack(long, stride)
         flat, denominator = product.numer().coeffs(), product.denom()
-        blocks = (fmpq_poly(flat[k : k + stride], denominator) for k in range(0, len(flat), stride))
+        blocks = (
+            fmpq_poly(fmpz_poly(flat[k : k + stride]), denominator) for k in range(0, len(flat), stride)
+        )
         return self._new([block % modulus for block in blocks])
 
     __rmul__ = __mul__
@@ -160,10 +163,12 @@ class AlgebraicPoly:
 
 
 def _pack(values: Sequence[fmpq_poly], stride: int) -> fmpq_poly:
-    if len(values) == 1:
-        return values[0]
-    half = len(values) // 2
-    return _pack(values[:half], stride) + _pack(values[half:], stride).left_shift(half * stride)
+    denominator = reduce(fmpz.lcm, (value.denom() for value in values))
+    flat: list[fmpz | int] = []
+    for value in values:
+        flat += (value * denominator).numer().coeffs()
+        flat += [0] * (stride - value.length())
+    return fmpq_poly(fmpz_poly(flat), denominator)
 
 
 def monic(poly: Poly) -> Poly:

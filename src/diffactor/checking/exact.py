@@ -19,8 +19,9 @@ from diffactor.modular.seeds import Seed, Series, local_tests
 
 Record = Mapping[str, Any]
 
-# More terms than any search uses: a forged record must not keep the replay busy for ever.
+# More terms and nominal seconds than any search uses: a forged record must not keep the replay busy.
 TERMS_LIMIT = 10**6
+COST_LIMIT = 120.0
 
 
 def _integer(record: Record, key: str, limit: int) -> int:
@@ -66,11 +67,12 @@ def _has_no_annihilator(local: LocalData, index: int, seed: Seed, record: object
     local.allowance, length = _integer(record, "work", WORK_LIMIT), _integer(record, "terms", TERMS_LIMIT)
     if (bound := local.degree_bound(orders, index)) < 0:
         return True
-    if max(seed.roots) > TERMS_LIMIT * 100:
-        return False
     series = Series(seed, _residue(seed.field, record, 2**64 - 1))
     every = range(len(series.valuations))
-    return bool(every) and Ansatz(every, max(orders), bound, length).least_degree(series) is None
+    ansatz = Ansatz(every, max(orders), bound, length)
+    # With fewer equations than unknowns there is always a relation.
+    feasible = 0 < len(every) * (ansatz.order + 1) * (bound + 1) <= length and ansatz.cost <= COST_LIMIT
+    return feasible and ansatz.least_degree(series) is None
 
 
 def _local_to_global(local: LocalData, record: Record, orders: set[int]) -> set[int]:
@@ -79,7 +81,9 @@ def _local_to_global(local: LocalData, record: Record, orders: set[int]) -> set[
     # Several classes can answer to one description. Any that passes is a proof.
     for index, place in enumerate(local.places):
         for test in local_tests(place):
-            if all(record.get(key) == value for key, value in test.description().items()):
+            if test.setup_cost <= COST_LIMIT and all(
+                record.get(key) == value for key, value in test.description().items()
+            ):
                 right, left = test.seeds(local.adjoint.operator)
                 try:
                     if _has_no_annihilator(

@@ -98,7 +98,7 @@ class _Product:
 
 
 def _task_for(piece: _Piece, field: Field, template: Task) -> Task:
-    task = template.for_operator(piece.operator.primitive().over(field))
+    task = template.for_operator(piece.operator.primitive().over(field).primitive())
     if piece.origin is not None and (parent := piece.origin[0]).monodromy is not None:
         right = piece.origin[1]
         if piece.operator == right:

@@ -10,6 +10,7 @@ from math import gcd
 from diffactor.algebra.operators import Operator
 from diffactor.factoring.schedule import interleave
 from diffactor.factoring.task import Proof, Split, Stage, Task, Undecided
+from diffactor.local.exponents import capped
 from diffactor.modular.annihilator import Ansatz, Division, lift, usable_series
 from diffactor.modular.residues import Residue, residues
 from diffactor.modular.seeds import LocalTest, Seed, Series, local_tests
@@ -20,6 +21,8 @@ PRICE_RATIO = 4
 STANDBY_DELAY = 2e-3
 # Up to this many unknowns, going straight to the degree bound is cheaper than approaching it.
 SMALL_SYSTEM = 150
+# From this distance between the exponents of a class, passing them all is a cost worth avoiding.
+WIDE_SPREAD = 500
 
 
 def local_to_global_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
@@ -28,25 +31,38 @@ def local_to_global_stage(task: Task, primes: Iterable[int] | None = None) -> St
     numbered = [(index, test) for index, place in enumerate(task.places) for test in local_tests(place)]
     numbered.sort(key=lambda pair: _promise(pair[1]))
     stages = [_run_test(task, *pair, rank, list(primes or [])) for rank, pair in enumerate(numbered[:TESTS])]
-    return (yield from interleave((PRICE_RATIO**rank, stage) for rank, stage in enumerate(stages)))
+    priced = [(PRICE_RATIO**rank, stage) for rank, stage in enumerate(stages)]
+    wide = [pair for pair in numbered if pair[1].group.spread > WIDE_SPREAD][:TESTS]
+    priced += [(PRICE_RATIO, _try_extreme(task, *pair, side)) for pair in wide for side in (0, 1)]
+    return (yield from interleave(priced))
+
+
+def _try_extreme(task: Task, place_index: int, test: LocalTest, side: int) -> Stage:
+    """Where the exponents of a class are too far apart for its test, its last solution may give a factor."""
+    yield STANDBY_DELAY
+    seed = test.extremes(task.local.adjoint.operator)[side]
+    found = yield from grow_factor(task, seed, residues(seed.field), place_index, adjoint=bool(side))
+    return Split(found.right_factor(bool(side))) if isinstance(found, Division) else Undecided("")
 
 
 def _promise(test: LocalTest) -> tuple[bool, float]:
     """Least for the test that is likeliest to be quick: few solutions, a small field, close exponents."""
     # Exponents an integer apart usually bring logarithms, and so fewer solutions without them.
     dimension = test.dimension_bound**0.5
-    return test.place.maybe_apparent, dimension * (1 + test.degree / 5) * (1 + test.group.spread / 100)
+    return test.place.maybe_apparent, dimension * (1 + test.degree / 5) * (
+        1 + capped(test.group.spread) / 100
+    )
 
 
 def _run_test(task: Task, place_index: int, test: LocalTest, rank: int, primes: list[int]) -> Stage:
-    yield bool(rank) * STANDBY_DELAY + 1e-5 * min(test.group.spread, 10**12) * task.operator.order
+    yield bool(rank) * STANDBY_DELAY + test.setup_cost
     record: Proof = {"kind": "local-to-global", **test.description()}
 
     def run_side(side: str, seed: Seed) -> Stage:
         stream = chain(residues(seed.field, primes), residues(seed.field))
         found = yield from grow_factor(task, seed, stream, place_index, adjoint=side == "left")
         if isinstance(found, Division):
-            return Split(found.left.adjoint() if side == "left" else found.right)
+            return Split(found.right_factor(side == "left"))
         if found:
             record[side] = found
         return task.conclude(record) if "left" in record and "right" in record else Undecided("")
@@ -77,7 +93,8 @@ def grow_factor(
         orders = {order - k if adjoint else k for k in task.orders}
         bound, work = local.degree_bound(orders, place_index), local.allowance
         every = range(len(series.valuations))
-        task.repetitions = gcd(task.repetitions, len(every))
+        if seed.prescribed is None:
+            task.repetitions = gcd(task.repetitions, len(every))
         # Past the bound the degree only serves to lengthen the series, until chance relations die out.
         wanted = 2 * degree + 1 if degree else max(2, task.operator.degree // 2)
         near = bound <= max(2 * wanted + 2, SMALL_SYSTEM // (len(every) * order))

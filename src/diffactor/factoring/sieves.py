@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import islice, takewhile
 
+from diffactor.algebra.fields import Field
 from diffactor.factoring.task import Split, Stage, Task, Undecided
 from diffactor.local.fuchs import WORK_LIMIT
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator
@@ -16,9 +17,9 @@ from diffactor.modular.residues import primes_from, residues
 FIRST_CURVATURE_PRIME = 11
 CURVATURE_PRIMES = 12
 # Nominal seconds for one step of dynamic programming.
-FUCHS_STEP_COST = 1e-7
+FUCHS_STEP_COST = 2e-7
 # From this degree on, a rational solution is first sought modulo a prime.
-MODULAR_FILTER_SIZE = 24
+MODULAR_FILTER_SIZE = 16
 
 
 def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
@@ -51,10 +52,19 @@ def fuchs_stage(task: Task) -> Stage:
         task.enter("Fuchs' relation")
         if proved := task.exclude(local.fuchs.orders, {"kind": "fuchs-relation", "work": local.allowance}):
             return proved
-        if not local.allowance < local.fuchs.work <= WORK_LIMIT:
+        if local.fuchs.sharp or 10 * local.allowance > WORK_LIMIT:
             return Undecided("")
-        yield FUCHS_STEP_COST * local.fuchs.work
-        local.allowance = local.fuchs.work
+        # The adjoint's relation will take as many steps.
+        yield 2 * FUCHS_STEP_COST * 10 * local.allowance
+        local.allowance *= 10
+
+
+def may_have_rational_solution(ansatz: RationalAnsatz, field: Field) -> bool:
+    """False proves that there is none, at a fraction of the cost of the exact search."""
+    try:
+        return bool(ansatz.polynomials(next(residues(field))))
+    except ZeroDivisionError:
+        return True
 
 
 def rational_stage(task: Task, adjoint: bool) -> Stage:
@@ -66,19 +76,16 @@ def rational_stage(task: Task, adjoint: bool) -> Stage:
     operator, ansatz = local.operator, RationalAnsatz(local.operator, local.places)
     if ansatz.length <= 0:
         return Undecided("")
-    yield 1e-5 * operator.order * ansatz.length + 1e-8 * ansatz.size**2
+    yield ansatz.modular_cost
     task.enter("rational solutions")
-    if ansatz.length + ansatz.size > MODULAR_FILTER_SIZE:
-        try:
-            if not ansatz.polynomials(next(residues(operator.field))):
-                return Undecided("")
-        except ZeroDivisionError:
-            pass
-        yield 1e-8 * operator.order * operator.degree * ansatz.length**2
+    if ansatz.size > MODULAR_FILTER_SIZE:
+        if not may_have_rational_solution(ansatz, operator.field):
+            return Undecided("")
+        yield ansatz.exact_cost
     if not (solutions := ansatz.solutions()):
         return Undecided("")
     division = divide(
         operator, first_order_annihilator(min(solutions, key=lambda f: f.degree + f.denominator.degree()))
     )
     assert division is not None
-    return Split(division.left.adjoint() if adjoint else division.right)
+    return Split(division.right_factor(adjoint))

@@ -40,35 +40,34 @@ class ExponentClass:
         """The means of the exponents that go with one root, rising, with repetition."""
         return [self.mean + shift for shift, multiplicity in self.shifts for _ in range(multiplicity)]
 
-    def reflected(self, field: Field, total: int) -> ExponentClass:
+    def reflected(self, total: int) -> ExponentClass:
         """The class of the exponents total - e."""
         shifts = tuple((self.spread - shift, multiplicity) for shift, multiplicity in reversed(self.shifts))
-        polynomial = monic(self.polynomial(field.poly([total - self.spread, -1])))
+        polynomial = monic(self.polynomial(total - self.spread - (self.polynomial**0).left_shift(1)))
         return ExponentClass(polynomial, shifts, total - self.spread - self.mean)
 
 
-def _rational_shadow(field: Field, poly: Poly) -> Poly:
-    """A rational polynomial of the same degree: one coordinate of each coefficient."""
-    if field is QQ:
-        return poly
-    index = poly.leading_coefficient().value.degree()
-    return QQ.poly([c.value[index] for c in poly.coeffs()])
+def capped(size: int) -> float:
+    """A size that comes from exponents, for a cost estimate: these can be beyond floating point."""
+    return float(min(size, 10**15))
+
+
+def _factors(field: Field, poly: Poly) -> list[tuple[Poly, int]]:
+    """Rational roots, the usual case, need no factoring over the field."""
+    rational, *others = field.components(poly := monic(poly))
+    if not any(others):
+        factors = QQ.factor(rational)
+        if field is QQ or all(factor.degree() == 1 for factor, _ in factors):
+            return factors
+    return field.factor(poly)
 
 
 def exponent_classes(field: Field, indicial: Poly, known: int = 0) -> list[ExponentClass]:
     """The classes of the roots of the polynomial together with 0, 1, ..., known - 1."""
-    # Most indicial polynomials are multiples of rational ones, and then need no work in a large field.
-    rational = monic(_rational_shadow(field, indicial))
-    factors = QQ.factor(rational)
-    if field is not QQ and (
-        any(factor.degree() > 1 for factor, _ in factors)
-        or field.poly(rational) * indicial.leading_coefficient() != indicial
-    ):
-        factors = field.factor(indicial)
     groups: list[tuple[Poly, fmpq, dict[int, int]]] = []
     if known:
         groups.append((field.poly([0, 1]), fmpq(0), dict.fromkeys(range(known), 1)))
-    for factor, multiplicity in factors:
+    for factor, multiplicity in _factors(field, indicial):
         degree = factor.degree()
         mean = -field.mean(factor[degree - 1]) / degree
         # Two factors with roots an integer apart become equal when their means are moved into [0, 1).

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import comb, lcm, prod
+from math import comb, lcm
 from typing import TypeAlias
 
 from flint import fmpq
@@ -28,16 +28,20 @@ Weights: TypeAlias = dict[int, int]
 Table: TypeAlias = dict[int, Weights]
 
 # Steps of dynamic programming that are cheap beside the rest of the local analysis.
-DEFAULT_WORK = 20_000
+DEFAULT_WORK = 5_000
 # The most steps that it is ever given.
-WORK_LIMIT = 10**8
+WORK_LIMIT = 5_000_000
+
+
+class _OutOfSteps(Exception):
+    pass
 
 
 class FuchsRelation:
     """What the exponents say about right factors.
 
-    `work` estimates the steps needed to follow the weights modulo 1. If it exceeds the allowance, only
-    the least weights are followed: that rules out fewer orders and gives larger bounds, but valid ones.
+    It is `sharp` if the weights could be followed modulo 1 within the allowance of steps. If not, only the
+    least weights are followed: that rules out fewer orders and gives larger bounds, but valid ones.
     """
 
     def __init__(self, operator: Operator, places: Sequence[Place], allowance: int = DEFAULT_WORK) -> None:
@@ -47,20 +51,22 @@ class FuchsRelation:
             *(int(group.mean.q) for part in parts for group in part.classes),
             *(int(branch.slope.q) for part in parts for branch in part.branches),
         )
-        self.work = self._estimate_work()
-        self._modulus = self._unit if self.work <= allowance else 1
+        try:
+            self._follow(self._unit)
+        except _OutOfSteps:
+            self._follow(1)
+        self.sharp = self._modulus == self._unit
 
-    def _estimate_work(self) -> int:
-        work, reached = 0, 1
-        for place in self.places:
-            groups = [group for part in place.part.walk() for group in part.classes]
-            choices = min(self._unit, prod(group.multiplicity + 1 for group in groups) // 2)
-            work += self.order * choices * (len(groups) + reached * (2 * place.degree.bit_length() - 1))
-            reached = min(self._unit, reached * choices**place.degree)
-        return work
+    def _follow(self, modulus: int) -> None:
+        self._modulus, self._steps = modulus, 0
+        self._tables = [self._table(place.part) for place in self.places]
+        self._apparent_counts = self._count_apparent()
 
     def _add(self, total: Weights, first: Weights, second: Weights, offset: int = 0) -> Weights:
         modulus = self._modulus
+        self._steps += len(first) * len(second)
+        if self._steps > self.allowance and modulus > 1:
+            raise _OutOfSteps
         for u in first.values():
             for v in second.values():
                 weight = u + v + offset
@@ -97,12 +103,7 @@ class FuchsRelation:
                 table = self._merge(table, choices, slope)
         return table
 
-    @cached_property
-    def _tables(self) -> list[Table]:
-        return [self._table(place.part) for place in self.places]
-
-    @cached_property
-    def _apparent_counts(self) -> dict[int, int]:
+    def _count_apparent(self) -> dict[int, int]:
         """For each possible order, the largest sum of the valuations of W at the ordinary points."""
         counts, finite_points = {}, sum(place.degree for place in self.places) - 1
         for k in range(1, self.order):

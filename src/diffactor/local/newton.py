@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from flint import fmpq
@@ -36,11 +36,22 @@ class Part:
     `branches`, by rising slope. `valuation` is that of the operator written in the frame.
     """
 
-    field: Field
-    frame: Frame
     valuation: int
     classes: list[ExponentClass]
     branches: list[Branch]
+    # Building the field can cost more than all the rest, so it waits until a solution is expanded.
+    locate: Callable[[], tuple[Field, Frame]]
+    field_degree: int
+    at_infinity: bool
+    ramification: int = 1
+
+    @property
+    def field(self) -> Field:
+        return self.locate()[0]
+
+    @property
+    def frame(self) -> Frame:
+        return self.locate()[1]
 
     @property
     def size(self) -> int:
@@ -60,16 +71,15 @@ class Part:
         The operator begins with t^v P(θ). The adjoint of θ is -θ - m at a finite point and -θ + m at
         infinity, where m is the ramification, so the adjoint operator begins with P(-θ ∓ m) t^v.
         """
-        return -self.valuation + self.frame.ramification * (1 if self.frame.point is None else -1)
+        return -self.valuation + self.ramification * (1 if self.at_infinity else -1)
 
     def adjoint(self) -> Part:
         """The same for the adjoint operator, with classes and branches in matching order."""
-        return Part(
-            self.field,
-            self.frame.inverse(),
-            self.valuation,
-            [group.reflected(self.field, self.reflection) for group in self.classes],
-            [replace(branch, part=branch.part.adjoint()) for branch in self.branches],
+        return replace(
+            self,
+            classes=[group.reflected(self.reflection) for group in self.classes],
+            branches=[replace(branch, part=branch.part.adjoint()) for branch in self.branches],
+            locate=lambda: (self.field, self.frame.inverse()),
         )
 
 
@@ -92,7 +102,16 @@ def newton_part(operator: Operator, field: Field, frame: Frame, below: int | Non
             part = newton_part(operator, larger, _refined(frame, larger, root, rise, run), rise)
             branches.append(Branch(slope, factor.degree(), part))
         corner += run * edge.degree()
-    return Part(field, frame, lowest - shift, exponent_classes(field, indicial), branches)
+    classes, at_infinity = exponent_classes(field, indicial), frame.point is None
+    return Part(
+        lowest - shift,
+        classes,
+        branches,
+        lambda: (field, frame),
+        field.degree,
+        at_infinity,
+        frame.ramification,
+    )
 
 
 def _refined(frame: Frame, field: Field, root: Scalar, rise: int, run: int) -> Frame:

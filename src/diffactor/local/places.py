@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
@@ -46,75 +47,95 @@ class Place:
     def point(self) -> Scalar | None:
         return self._position[1]
 
-    def value(self, poly: Poly) -> Scalar:
-        """A polynomial over the operator's field at the point."""
-        if self.degree == 1:
-            return poly(self.point)
-        rest = poly % self.polynomial
-        return (
-            self.field.element(rest.coeffs())
-            if self.operator.field is QQ
-            else self.field.poly(rest)(self.point)
-        )
+    def _rest(self, poly: Poly) -> Poly:
+        """The polynomial of least degree with the same values at the points."""
+        return poly % self.polynomial
+
+    def _value(self, rest: Poly) -> Scalar:
+        if self.operator.field is QQ:
+            return self.field.element(rest.coeffs())
+        return self.field.poly(rest)(self.point)
 
     @cached_property
-    def _leading_terms(self) -> list[Scalar] | None:
+    def _leading_terms(self) -> list[Poly] | None:
         """The coefficients of the last falling factorials in the indicial polynomial; None if irregular.
 
-        This is Fuchs' criterion: from one power of D to the next lower, the order of vanishing may drop
-        by at most one at a finite point, and the degree must drop by at least one at infinity.
+        Each is a polynomial in the point. This is Fuchs' criterion: from one power of D to the next lower,
+        the order of vanishing may drop by at most one at a finite point, and the degree must drop by at
+        least one at infinity.
         """
         order, coefficients = self.operator.order, self.operator.numerators
         if self.polynomial is None:
             excess = coefficients[-1].degree() - order
             if any(c and c.degree() > excess + k for k, c in enumerate(coefficients)):
                 return None
-            return [c[excess + k] if c else self.field(0) for k, c in enumerate(coefficients)]
+            return [c.right_shift(excess + k) if c else c for k, c in enumerate(coefficients)]
         terms = []
         for k in range(max(0, order - self.multiplicity), order + 1):
             taylor = coefficients[k]
             for step in range(1, self.multiplicity - order + k + 1):
-                if k < order and self.value(taylor):
+                if k < order and self._rest(taylor):
                     return None
                 taylor = taylor.derivative() / step
-            terms.append(self.value(taylor))
+            terms.append(self._rest(taylor))
         return terms
 
     @cached_property
     def regular(self) -> bool:
         return self._leading_terms is not None
 
+    def _classes(self, field: Field, terms: list[Scalar]) -> list[ExponentClass]:
+        # The first falling factorial that occurs divides the others: its roots are known.
+        known, sign = self.operator.order + 1 - len(terms), -1 if self.polynomial is None else 1
+        indicial = field.poly([terms[-1]])
+        for k in range(self.operator.order - 1, known - 1, -1):
+            indicial = indicial * field.poly([-k, sign]) + terms[k - known]
+        return exponent_classes(field, indicial, known)
+
     @cached_property
     def part(self) -> Part:
         """The exponents and, at an irregular point, the tree of exponential parts."""
-        field, frame, terms, order = self.field, Frame(self.point), self._leading_terms, self.operator.order
+        operator, terms, base = self.operator, self._leading_terms, self.operator.field
         if terms is None:
-            return newton_part(self.operator, field, frame)
-        # The first falling factorial that occurs divides the others: its roots are known.
-        known, sign = order + 1 - len(terms), -1 if self.polynomial is None else 1
-        indicial = field.poly([terms[-1]])
-        for k in range(order - 1, known - 1, -1):
-            indicial = indicial * field.poly([-k, sign]) + terms[k - known]
-        valuation = self.multiplicity - order if sign == 1 else order - self.operator.numerators[-1].degree()
-        return Part(field, frame, valuation, exponent_classes(field, indicial, known), [])
+            return newton_part(operator, self.field, Frame(self.point))
+        # As a rule the exponents lie in the operator's field, and the terms are multiples of one polynomial.
+        last, top = terms[-1], terms[-1].degree()
+        proportional = self.degree == 1 or all(term * last[top] == last * term[top] for term in terms[:-1])
+        classes = self._classes(base, [term[top] for term in terms]) if proportional else []
+        if self.degree > 1 and not (classes and all(group.polynomial.degree() == 1 for group in classes)):
+            classes = self._classes(self.field, [self._value(term) for term in terms])
+        at_infinity = self.polynomial is None
+        valuation = (
+            operator.order - operator.numerators[-1].degree()
+            if at_infinity
+            else self.multiplicity - operator.order
+        )
+        return Part(
+            valuation,
+            classes,
+            [],
+            lambda: (self.field, Frame(self.point)),
+            base.degree * self.degree,
+            at_infinity,
+        )
 
-    @property
+    @cached_property
     def exponent_classes(self) -> list[ExponentClass]:
-        """The exponents of the solutions that have no exponential."""
-        return self.part.classes
+        """The exponents of the solutions that have no exponential, over the field of the place."""
+        return [replace(group, polynomial=self.field.poly(group.polynomial)) for group in self.part.classes]
 
     def of_adjoint(self, adjoint: Operator) -> Place:
         """The same place for the adjoint, which has the same leading coefficient up to sign."""
         place = Place(adjoint, self.polynomial, self.multiplicity)
-        place._position, place.regular, place.part = self._position, self.regular, self.part.adjoint()
+        place.regular, place.part = self.regular, self.part.adjoint()
         return place
 
     @cached_property
     def maybe_apparent(self) -> bool:
         """Whether the exponents are distinct natural numbers, as they are when all solutions are analytic."""
-        if not self.regular or len(self.exponent_classes) != 1:
+        if not self.regular or len(self.part.classes) != 1:
             return False
-        (group,) = self.exponent_classes
+        (group,) = self.part.classes
         return group.integer is not None and group.integer >= 0 and len(group.shifts) == self.operator.order
 
     @property
@@ -127,7 +148,7 @@ class Place:
         """Whether all solutions are analytic there; None if the exponents are too far apart to tell."""
         if not self.maybe_apparent:
             return False
-        (group,), order = self.exponent_classes, self.operator.order
+        (group,), order = self.part.classes, self.operator.order
         highest = int(group.mean) + group.spread
         conditions = highest - order + self.multiplicity + 1
         if self.degree > 1 and conditions <= ALGEBRAIC_APPARENT_STEPS:
@@ -141,13 +162,15 @@ class Place:
 
     def _rank_of_conditions(self, equations: int, unknowns: int) -> int:
         """The rank of (D^i L y)(point) = 0, i < equations, on the first derivatives of y at the point."""
-        basis: list[tuple[int, list[Scalar]]] = []
+        basis: list[tuple[int, list[Poly]]] = []
         equation = list(self.operator.numerators)
         for _ in range(equations):
-            row = [self.value(c) for c in equation[:unknowns]] + [0] * (unknowns - len(equation))
+            row = [self._rest(c) for c in equation[:unknowns]] + [0 * equation[0]] * (
+                unknowns - len(equation)
+            )
             # No division: an inverse is by far the dearest operation in a field of high degree.
             for pivot, known in basis:
-                row = [known[pivot] * u - row[pivot] * v for u, v in zip(row, known, strict=True)]
+                row = [self._rest(known[pivot] * u - row[pivot] * v) for u, v in zip(row, known, strict=True)]
             if any(row):
                 basis.append((max(k for k, entry in enumerate(row) if entry), row))
             equation = skew.derive(equation)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from diffactor.algebra import skew
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
-from diffactor.local.exponents import ExponentClass
+from diffactor.local.exponents import ExponentClass, capped
 from diffactor.local.frames import Frame, Ring, normal_form
 from diffactor.local.places import Place
 from diffactor.local.series import Expansion
@@ -17,7 +17,8 @@ class RationalAnsatz:
     """The shape that every rational solution has: a polynomial times known powers of the singular factors.
 
     The valuation of a solution at a point is one of the integer exponents there, so at least the lowest.
-    `length` is the number of coefficients of the polynomial, at most 0 when there is no solution.
+    `length` is the number of coefficients of the polynomial, at most 0 when there is no solution, and
+    `size` bounds the degrees of a solution.
     """
 
     def __init__(self, operator: Operator, places: Sequence[Place]) -> None:
@@ -28,7 +29,17 @@ class RationalAnsatz:
         self.length = self.size = 0
         if len(self._lowest) == len(places):
             degrees = [place.degree * e for place, e in zip(places, self._lowest, strict=True)]
-            self.length, self.size = 1 - sum(degrees), sum(map(abs, degrees))
+            self.length, self.size = 1 - sum(degrees), 1 - sum(degrees) + sum(map(abs, degrees[:-1]))
+
+    @property
+    def modular_cost(self) -> float:
+        """Nominal seconds for `polynomials` modulo a prime."""
+        return 1e-5 * self._operator.order * capped(self.length)
+
+    @property
+    def exact_cost(self) -> float:
+        """Nominal seconds for `solutions`, whose numbers grow as long as their degree."""
+        return 3e-8 * self._operator.order * (1 + self._operator.degree) * capped(self.size) ** 2
 
     def _powers(self) -> list[tuple[Poly, int]]:
         pairs = zip(self._places[:-1], self._lowest, strict=False)
@@ -60,7 +71,7 @@ class RationalAnsatz:
 
 
 def _integer_class(place: Place) -> ExponentClass | None:
-    return next((group for group in place.exponent_classes if group.integer is not None), None)
+    return next((group for group in place.part.classes if group.integer is not None), None)
 
 
 def first_order_annihilator(function: Operator) -> Operator:

@@ -84,6 +84,10 @@ class Division:
     left: Operator
     right: Operator
 
+    def right_factor(self, of_adjoint: bool) -> Operator:
+        """A right factor of the operator, or of its adjoint."""
+        return self.left.adjoint() if of_adjoint else self.right
+
 
 def divide(operator: Operator, candidate: Operator) -> Division | None:
     right = candidate.primitive()

@@ -17,6 +17,7 @@ from diffactor.algebra.matrices import Matrix
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
 from diffactor.local.analysis import LocalData
+from diffactor.local.exponents import capped
 from diffactor.local.places import Place, ordinary_point
 from diffactor.local.series import taylor_basis
 from diffactor.modular.lifting import Lifter, flatten, unflatten
@@ -31,7 +32,7 @@ def _pole_bound(place: Place) -> int:
     of the inverse has valuation at least -e_a, less the steepest slope for each of at most r - 1 raised rows.
     """
     parts = place.part.walk()
-    spread = max(fmpq(group.spread, part.frame.ramification) for part in parts for group in part.classes)
+    spread = max(fmpq(group.spread, part.ramification) for part in parts for group in part.classes)
     slope = place.part.branches[-1].slope if place.part.branches else 0
     return int((spread + (place.operator.order - 1) * slope).floor())
 
@@ -54,7 +55,7 @@ class _System:
 
     @property
     def cost(self) -> float:
-        order, length = self._operator.order, self._length
+        order, length = self._operator.order, capped(self._length)
         return 3e-4 + order * length * 1e-5 + order**3 * (length * 3e-7 + self.window * 3e-7)
 
     def _basis(self, operator: Operator, residue: Residue) -> list[nmod_poly]:

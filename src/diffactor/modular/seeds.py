@@ -7,7 +7,7 @@ L = Q*R properly, then R annihilates a nonzero solution in the first, or the adj
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from math import factorial, gcd
@@ -17,7 +17,7 @@ from diffactor.algebra.numbers import Scalar
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly, valuation
 from diffactor.algebra.render import generator_name, poly_text
-from diffactor.local.exponents import ExponentClass
+from diffactor.local.exponents import ExponentClass, capped
 from diffactor.local.frames import Frame, Ring, euler, normal_form
 from diffactor.local.newton import Part
 from diffactor.local.places import Place
@@ -150,11 +150,16 @@ class LocalTest:
     @property
     def degree(self) -> int:
         """The degree over Q of the field of the seeds."""
-        return self.part.field.degree * int(self.group.polynomial.degree())
+        return self.part.field_degree * int(self.group.polynomial.degree())
 
     @property
     def dimension_bound(self) -> int:
         return 1 if self.is_reflection else len(self.group.shifts)
+
+    @property
+    def setup_cost(self) -> float:
+        """Nominal seconds to expand the seeds past their last exponent."""
+        return 1e-5 * self.place.operator.order * capped(self.group.spread)
 
     def description(self) -> dict[str, str]:
         """What a proof records to name this test."""
@@ -163,7 +168,7 @@ class LocalTest:
             "point": "infinity"
             if polynomial is None
             else poly_text(polynomial, variable, generator_name(variable)),
-            "exponent": str(self.group.mean / self.part.frame.ramification),
+            "exponent": str(self.group.mean / self.part.ramification),
             "test": "reflection" if self.is_reflection else "eigenspace",
         }
 
@@ -187,6 +192,14 @@ class LocalTest:
                 mirrored,
             ),
         )
+
+    def extremes(self, adjoint: Operator) -> tuple[Seed, Seed]:
+        """The solution of highest exponent in each eigenspace. They prove nothing, but cost no spread."""
+        right, left = (
+            replace(seed, exponent=seed.exponent + max(seed.roots), roots=frozenset([0]), prescribed={0: 1})
+            for seed in self.seeds(adjoint)
+        )
+        return right, left
 
     def _reflection(self, operator: Operator, special: int) -> Seed:
         roots = frozenset([*range(operator.order - 1), max(special, 0)])
