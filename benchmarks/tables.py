@@ -77,7 +77,8 @@ def main():
                 row += (
                     f"{factors:9} {figures.seconds:8.3f} {slowest:>8} {megabytes:5.0f} {figures.matrices:9}"
                 )
-                row += f" {figures.monodromy_seconds / figures.seconds:10.0%} {figures.precision:6} {figures.truncation_order:6}"
+                row += f" {figures.monodromy_seconds / figures.seconds:10.0%}"
+                row += f" {figures.precision:6} {figures.truncation_order:6}"
             print(row if median else f"{row}over cap", flush=True)
 
 

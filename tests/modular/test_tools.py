@@ -53,7 +53,7 @@ def test_lifting_recovers_a_vector(field):
 def test_curvature_of_known_operators(prime):
     (residue,) = residues_at(QQ, prime)
     for point in range(prime):
-        # exp(x^2/2) has p-curvature x^p, plus 1 when p = 2; constant coefficients are raised to the p-th power.
+        # exp(x^2/2) has p-curvature x^p, plus 1 when p = 2. Constants are raised to the p-th power.
         assert Curvature(Dx - x, residue).charpoly(point) == nmod_poly([-point - (prime == 2), 1], prime)
         assert Curvature(Dx**3 - 5 * Dx + 1, residue).charpoly(point) == nmod_poly([1, -5, 0, 1], prime)
         assert prime < 5 or Curvature(AIRY, residue).charpoly(point) == nmod_poly([-point, 0, 1], prime)
