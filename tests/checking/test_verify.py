@@ -1,12 +1,14 @@
 import copy
 import json
+import random
 from pathlib import Path
 
 import pytest
+from flint import fmpq_poly
 from planted import AIRY, ELLIPTIC, Dx, x
 
 from diffactor import InputError, VerificationError, factor, symmetric_product, verify
-from diffactor.algebra.fields import square_root
+from diffactor.algebra.fields import NumberField, square_root
 
 TENSOR = symmetric_product(ELLIPTIC, ELLIPTIC.substitute(-x))
 PROOFS = {
@@ -87,3 +89,10 @@ def test_saved_results_stay_valid(line):
     data = json.loads(line)
     verify(data)
     assert all(entry["irreducible"] for entry in data["factors"])
+
+
+def test_a_result_over_a_large_field_opens():
+    rng = random.Random(0)
+    field = NumberField(fmpq_poly([2, *(2 * rng.getrandbits(30) for _ in range(119)), 1]))
+    numbers = [field.element([rng.getrandbits(2000) for _ in range(120)]) for _ in range(12)]
+    verify(factor(Dx + sum(number * x**k for k, number in enumerate(numbers))).to_dict())

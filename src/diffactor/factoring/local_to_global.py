@@ -49,9 +49,9 @@ def _promise(test: LocalTest) -> tuple[bool, float]:
     """Least for the test that is likeliest to be quick: few solutions, a small field, close exponents."""
     # Exponents an integer apart usually bring logarithms, and so fewer solutions without them.
     dimension = test.dimension_bound**0.5
-    return test.place.maybe_apparent, dimension * (1 + test.degree / 5) * (
-        1 + capped(test.group.spread) / 100
-    )
+    # A field directly over Q costs only a search for primes. A tower has to be built first.
+    field = 1 + test.degree / (25 if test.place.operator.field.degree == 1 else 5)
+    return test.place.maybe_apparent, dimension * field * (1 + capped(test.group.spread) / 100)
 
 
 def _run_test(task: Task, place_index: int, test: LocalTest, rank: int, primes: list[int]) -> Stage:

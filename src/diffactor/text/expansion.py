@@ -31,10 +31,20 @@ _COEFFICIENT_BITS = 64
 _POLYNOMIAL_BITS = 8000
 
 
-def _scalar_bits(scalar: Scalar) -> int:
-    if isinstance(scalar, Algebraic):
+def _scalar_bits(scalar: Scalar, reduced: bool = True) -> int:
+    """The size of a number in an operation, which may have to be `reduced` by the field's modulus."""
+    if not isinstance(scalar, Algebraic):
+        return int(scalar.height_bits())
+    if reduced:
         return scalar.field.degree * (height_bits(QQ, scalar.value) + height_bits(QQ, scalar.field.modulus))
-    return int(scalar.height_bits())
+    return height_bits(QQ, scalar.value) * sum(map(bool, scalar.value.coeffs())) + scalar.field.degree
+
+
+def _pair_bits(first: Scalar, second: Scalar, product: bool) -> int:
+    """Sums within one field, and rational multiples, need no reduction: saved results are made of these."""
+    fields = field_of(first), field_of(second)
+    reduced = QQ not in fields and (product or fields[0] is not fields[1])
+    return 8 * (_scalar_bits(first, reduced) + _scalar_bits(second, reduced))
 
 
 def _operator_bits(operator: Operator) -> int:
@@ -149,7 +159,7 @@ class Expansion:
         if len(scalars) == 1:
             return scalars[0]
         first, second = self._total(scalars[::2]), self._total(scalars[1::2])
-        self._spend(8 * (_scalar_bits(first) + _scalar_bits(second)))
+        self._spend(_pair_bits(first, second, product=False))
         return first + second
 
     def add(self, terms: list[Value]) -> Value:
@@ -201,7 +211,7 @@ class Expansion:
             _check_shape(order, degree)
             if right.coefficient is ONE:
                 return Monomial(left.coefficient, degree, order)
-            self._spend(8 * (_scalar_bits(left.coefficient) + _scalar_bits(right.coefficient)))
+            self._spend(_pair_bits(left.coefficient, right.coefficient, product=True))
             return Monomial(left.coefficient * right.coefficient, degree, order)
         return self._compose(self._dense(left), self._dense(right), self._commuting)
 
@@ -222,7 +232,13 @@ class Expansion:
             raise InputError(f"the exponent is past the limit of {limits.MAX_EXPONENT:,}")
         if isinstance(base, Monomial) and (self._commuting or not (base.order and base.degree)):
             coefficient = base.coefficient
-            if coefficient is not ONE:
+            if (
+                isinstance(coefficient, Algebraic)
+                and coefficient.value.is_gen()
+                and exponent < coefficient.field.degree
+            ):
+                coefficient = coefficient.field.element([0] * exponent + [1])
+            elif coefficient is not ONE:
                 self._spend(40 * exponent * _scalar_bits(coefficient))
                 coefficient = coefficient**exponent
             return Monomial(coefficient, base.degree * exponent, base.order * exponent)
