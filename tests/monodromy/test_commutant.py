@@ -22,3 +22,9 @@ def test_a_quaternion_algebra_splits_over_its_smallest_field(a, b, modulus):
     space = invariant_kernel(QQ, quaternions(a, b))
     assert space.field.modulus.coeffs() == modulus and space.smallest_field
     assert len(matrices.echelon(space.field, space.rows)) == 2
+
+
+def test_a_quartic_field_is_not_taken_for_quaternions():
+    root = fmpq_mat([[0, 0, 0, -1], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]])
+    space = invariant_kernel(QQ, [(root**k).tolist() for k in range(4)])
+    assert space.field.degree * len(space.rows) == 4 and space.field is not QQ

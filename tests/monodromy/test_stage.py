@@ -171,6 +171,13 @@ def test_conjugate_copies_of_a_rational_operator_need_no_extension():
     assert orders(result) == [2, 2] and result.field is QQ
 
 
+def test_copies_stay_over_the_rationals_though_no_local_solution_is_rational():
+    # The singular points and the exponents at infinity are irrational, so only the commutant can tell.
+    operator = (x**2 - 2) * (x**2 + 1) * D**2 + (2 * x**3 - x) * D + x**2 / 7 + 3
+    result = factor(copies(operator, D + 1, (x + 2) * D + 1))
+    assert orders(result) == [2, 2, 2] and result.field is QQ
+
+
 def test_a_rational_factor_comes_before_an_algebraic_one():
     operator = GAUSS * (THETA**2 - 2)
     *_, step = factorizations(operator, method="monodromy", one_step=True)

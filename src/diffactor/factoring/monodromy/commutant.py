@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations, count
+from math import prod
 
 from flint import fmpq, fmpq_mat, fmpz
 
@@ -77,21 +79,43 @@ def _best_quaternion(basis: Sequence[Matrix]) -> tuple[Matrix, Poly] | None:
 
     The square of an element of trace zero is a scalar, and a quadratic form in its coordinates.
     """
-    size = len(basis[0])
     traceless = matrices.kernel(QQ, [[matrices.trace(element) for element in basis]], len(basis))
-    pure = [_combination(weights, basis) for weights in traceless]
-    gram = [[matrices.trace(matrices.product(a, b)) / size for b in pure] for a in pure]
+    pure = _reduced([_combination(weights, basis) for weights in traceless])
+    squares = (matrices.product(e, e) for e in _small_elements(pure))
+    if any(any(map(any, matrices.minus_scalar(square, square[0][0]))) for square in squares):
+        return None  # Not a quaternion algebra: a field of degree 4, say.
+    gram = _gram(pure)
     numerator, denominator = fmpq_mat(gram).numer_denom()
     if not _easy_to_factor(numerator.det()) or not _easy_to_factor(denominator):
         return None
     if weights := pari.isotropic_vector(gram):
         return _combination(weights, pure), QQ.poly([0, 1])
     # Some quadratic field splits the algebra, so the search ends.
-    squares = (sign * n for n in count(1) for sign in (-1, 1))
+    radicands = (sign * n for n in count(1) for sign in (-1, 1))
     while True:
-        square, zero = fmpq(next(squares)), fmpq(0)
+        square, zero = fmpq(next(radicands)), fmpq(0)
         if weights := pari.isotropic_vector([*([*row, zero] for row in gram), [zero, zero, zero, -square]]):
             return _combination([fmpq(w, weights[3]) for w in weights[:3]], pure), QQ.poly([-square, 0, 1])
+
+
+def _gram(elements: Sequence[Matrix]) -> Matrix:
+    return [[matrices.trace(matrices.product(a, b)) / len(a) for b in elements] for a in elements]
+
+
+def _reduced(elements: Sequence[Matrix]) -> list[Matrix]:
+    """A basis of the same rational span whose Gram matrix is rid of most primes that the basis brought in.
+
+    Among the integer matrices of the span, such primes tend to divide the whole form, and twice.
+    """
+    size = len(elements[0])
+    rows = fmpq_mat([[entry for row in element for entry in row] for element in elements]).numer_denom()[0]
+    index = fmpq_mat(rows.transpose().hnf().tolist()[: len(elements)]).transpose()
+    integral = [
+        [flat[k : k + size] for k in range(0, len(flat), size)] for flat in (index.inv() * rows).tolist()
+    ]
+    content = reduce(fmpz.gcd, fmpq_mat(_gram(integral)).numer_denom()[0].entries()) or fmpz(1)
+    root = prod(divisor ** (exponent // 2) for divisor, exponent in content.factor_smooth(32))
+    return [_combination([fmpq(1, root)], [element]) for element in integral]
 
 
 def _easy_to_factor(number: fmpz) -> bool:
