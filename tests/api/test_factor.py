@@ -15,6 +15,7 @@ ROOT = square_root(2)
 def orders_and_degree(operator, **options):
     result = factor(operator, **options)
     assert result.proved and prod(result.factors) == operator
+    assert all(part == part.primitive() for part in result.factors[1:])
     verify(result.to_dict())
     return sorted(part.order for part in result.factors), result.field.degree
 
@@ -44,6 +45,7 @@ def test_low_orders_and_left_overs(operator, orders, method):
     ("operator", "orders", "degree"),
     [
         (Dx**3 - 2, [1, 1, 1], 6),
+        (Dx**12 - 1, [1] * 12, 4),
         (theta**4 + 1, [1, 1, 1, 1], 4),
         ((Dx**2 - 2) * (Dx**2 - 3), [1, 1, 1, 1], 4),
         (ELLIPTIC.shift(ROOT).lclm(ELLIPTIC.shift(-ROOT)).over(QQ), [2, 2], 2),

@@ -137,3 +137,7 @@ def test_symmetric_products():
     # Clausen's identity.
     square = gauss(HALF / 2, HALF / 2, 1)
     assert symmetric_product(square, square) == (theta**3 - x * (theta + HALF) ** 3).primitive()
+
+
+def test_the_eigenring_has_a_simple_basis():
+    assert eigenring(Dx**2) == [1, Dx, x * Dx, x**2 * Dx - x]

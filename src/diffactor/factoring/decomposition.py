@@ -16,6 +16,7 @@ from diffactor.local.analysis import LocalData
 from diffactor.local.places import ordinary_point
 from diffactor.modular.annihilator import finish
 from diffactor.modular.eigenring import action_matrix, eigenring_basis
+from diffactor.modular.lifting import unflatten
 
 
 def proved_eigenring(operator: Operator) -> list[Operator]:
@@ -23,8 +24,24 @@ def proved_eigenring(operator: Operator) -> list[Operator]:
     if operator.order <= 1:
         return [operator.like([1])] * operator.order
     if basis := finish(limited(eigenring_basis(LocalData(operator)), EXACT_ALLOWANCE, [])):
-        return basis
+        return _in_echelon_form(basis)
     raise UndecidedError("the exponents are too far apart to compute the eigenring")
+
+
+def _in_echelon_form(basis: list[Operator]) -> list[Operator]:
+    """The same span, in a basis that does not depend on the point where it was computed."""
+    first, denominator = basis[0], basis[0].denominator
+    for element in basis:
+        denominator *= element.denominator // element.denominator.gcd(denominator)
+    scaled = [first.like([denominator]) * element for element in basis]
+    lengths = (1 + max(element.degree for element in scaled),) * (
+        1 + max(element.order for element in scaled)
+    )
+    rows = [[c[k] for c in element.numerators for k in range(lengths[0])] for element in scaled]
+    rows = [(row + [first.field(0)] * (sum(lengths) - len(row)))[::-1] for row in rows]
+    return [first.like(unflatten(lengths, row), denominator) for row in matrices.echelon(first.field, rows)][
+        ::-1
+    ]
 
 
 def indecomposables(operator: Operator) -> list[Operator]:

@@ -79,9 +79,19 @@ class _Product:
             )
 
     def result(self, template: Task, seconds: float) -> Factorization:
-        factors = tuple(piece.operator.over(self.field) for piece in self.pieces)
+        factors = [piece.operator.over(self.field) for piece in self.pieces]
+        for k, piece in enumerate(self.pieces[1:], 1):
+            if piece.operator.field is not self.field:
+                # A factor can gain or lose integer content in a larger field. Constants commute.
+                whole, factors[k] = factors[k], factors[k].primitive()
+                factors[0] *= (
+                    whole.numerators[-1].leading_coefficient()
+                    / factors[k].numerators[-1].leading_coefficient()
+                )
         proofs = tuple(map(self._record, self.pieces))
-        return Factorization(self.operator, factors, proofs, replace(template.statistics, seconds=seconds))
+        return Factorization(
+            self.operator, tuple(factors), proofs, replace(template.statistics, seconds=seconds)
+        )
 
     def _record(self, piece: _Piece) -> Proof:
         """The piece's proof, with the subfield in which it was made."""

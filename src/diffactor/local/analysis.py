@@ -47,4 +47,6 @@ class LocalData:
     @property
     def cost(self) -> float:
         """Nominal seconds for the places and their exponents."""
-        return 6e-4 + 2e-7 * self.operator.order * self.operator.degree**2
+        order, degree = self.operator.order, self.operator.degree
+        # The last term is for Newton polygons, and only counts past order 30.
+        return 6e-4 + 2e-7 * order * degree**2 + 2e-11 * order**5
