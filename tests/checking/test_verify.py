@@ -1,6 +1,9 @@
+import base64
 import copy
 import json
+import pickle
 import random
+from math import prod
 from pathlib import Path
 
 import pytest
@@ -96,3 +99,13 @@ def test_a_result_over_a_large_field_opens():
     field = NumberField(fmpq_poly([2, *(2 * rng.getrandbits(30) for _ in range(119)), 1]))
     numbers = [field.element([rng.getrandbits(2000) for _ in range(120)]) for _ in range(12)]
     verify(factor(Dx + sum(number * x**k for k, number in enumerate(numbers))).to_dict())
+
+
+def test_a_saved_pickle_stays_readable():
+    """Pickles name the classes by their modules, so a class that moves must stay importable there."""
+    saved = base64.b64decode((Path(__file__).parent / "saved_pickle.txt").read_text())
+    result, step = pickle.loads(saved)
+    assert result.operator == prod(result.factors) == (Dx**2 - 2) * AIRY
+    assert result.field == square_root(2).field and result.statistics.seconds > 0
+    verify(result.to_dict())
+    assert step.cofactor * step.factor == Dx**2
