@@ -200,3 +200,28 @@ def test_huge_exponents_that_are_close_together():
     low, high = 10**80 + fmpq(1, 3), 10**80 + fmpq(1, 2)
     matrix = transition_matrix(parse(f"(x*Dx - ({low}))*(x*Dx - ({high}))"), [0, 1])
     assert_encloses(matrix, acb_mat([[1, 1], [low, high]]), 53)
+
+
+@pytest.mark.parametrize(("rate", "digits"), [(11, 11), (9, 12), (9, 120)])
+def test_a_step_that_is_shorter_than_the_grid(rate, digits):
+    matrix = transition_matrix(parse(f"Dx - 10^{rate}"), [0, f"1/10^{digits}"], bits=500)
+    assert_encloses(matrix, scalar((arb(10) ** (rate - digits)).exp()), 500)
+
+
+def test_short_steps_far_from_the_singular_point():
+    """The solution is exp(x) sqrt(x - 10^12)."""
+    operator, step = parse("(x - 10^12)*Dx - (x - 10^12) - 1/2"), arb(10) ** -11
+    assert_encloses(transition_matrix(operator, ["sqrt(2)", 2, "sqrt(2)"]), scalar(1), 53)
+    truth = step.exp() * (1 + step / (1 - 10**12)).sqrt()
+    assert_encloses(transition_matrix(operator, [1, "1 + 1/10^11"], bits=100), scalar(truth), 100)
+
+
+@pytest.mark.parametrize("digits", [12, 100])
+def test_a_lone_singular_point_with_a_small_or_a_large_scale(digits):
+    result = monodromy(parse(f"x*Dx^2 + Dx - 10^{digits}"))
+    base = arb(result.base.real.numerator) / result.base.real.denominator
+    # One turn adds 2πi f to the solution f log(x) + ..., where f = I_0(2 sqrt(10^digits x)).
+    f = acb(base * 10**digits).hypgeom_0f1(1)
+    assert result.matrices[0][0, 1].overlaps(acb(0, 2 * arb.pi()) * base * f * f)
+    (matrix,) = monodromy(parse(f"x^2*Dx - 10^{digits} - x/3")).matrices
+    assert_encloses(matrix, scalar(acb(fmpq(2, 3)).exp_pi_i()), 53)

@@ -144,3 +144,13 @@ def test_an_irregular_point_has_a_matrix_but_no_frame():
 def test_astronomical_exponents_have_a_cost():
     system = LoopSystem(parse("x*(1 - x)*Dx^2 + (10^400 + 1/3 - x)*Dx - 1"))
     assert all(system.cost(loop, 64) > 1000 for loop in system.loops)
+
+
+def test_a_loop_stays_near_its_base_when_the_next_point_is_far():
+    """The solutions are 1 and the integral of x^(-1/2) (x - 10^30)^(1/6)."""
+    system = LoopSystem(parse("x*(x - 10^30)*Dx^2 + (x/3 - 10^30/2)*Dx"), base=fmpq(1))
+    loop = system.loops[0]
+    assert max(abs(complex(vertex)) for vertex in system.polygon(loop)) < 2
+    ratio = arb(10) ** -30
+    integral = 2 * ratio.hypgeom_2f1(fmpq(-1, 6), fmpq(1, 2), fmpq(3, 2)) / (1 - ratio).root(6)
+    assert_encloses(system.matrix(loop, 200), acb_mat([[1, -2 * integral], [0, -1]]), 170)

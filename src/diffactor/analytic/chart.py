@@ -103,9 +103,9 @@ class Chart:
 
     @cached_property
     def gaps(self) -> dict[Site, int]:
-        """The distance from each singular point to the next, or 2 when there is no other."""
+        """The distance from each singular point to the next, or its own scale when there is no other."""
         if len(self.sites) == 1:
-            return {self.sites[0]: 2 << self.bits}
+            return {self.sites[0]: self.units(2 * self.sites[0].scale)}
         ordered = sorted(self.positions.items(), key=lambda pair: pair[1])
         gaps = {}
         for k, (site, (x, y)) in enumerate(ordered):
@@ -151,7 +151,7 @@ class Chart:
     def _choose_step(self, site: Site) -> fmpq:
         radius, centre, here = self._radius(site), site.point, self.positions[site]
         # There is no use in going farther out than the whole path does.
-        farthest = max((distance(corner, here) for corner in self._corners), default=0)
+        farthest = max(distance(corner, here) for corner in self._corners)
         wanted = min(radius, farthest or radius)
         if centre.anchor is None:
             # A port on an end of the route, or on a port of the neighbour, saves a step.

@@ -16,6 +16,9 @@ from diffactor.analytic.sites import Site, sites_of
 from diffactor.errors import PrecisionError
 from diffactor.local.places import Place, singular_places
 
+# Solutions that change at most at the rate 2^CALM_BITS along a circle are cheap to follow.
+CALM_BITS = 3.0
+
 
 class OutOfReach(PrecisionError):
     """No precision will do: the solutions vary too fast for series to follow them."""
@@ -36,6 +39,24 @@ class Equation:
         components = (part for p in self.operator.numerators for part in self.field.components(p))
         self.height = max(int(part.numer().height_bits()) for part in components)
         self._scaled: dict[fmpz, tuple[int, list[acb_poly]]] = {}
+        if len(self.sites) == 1:
+            self.sites[0].scale = self._calm_distance(self.sites[0])
+
+    def _calm_distance(self, site: Site) -> fmpq:
+        """A power of two near 1, at which distance from a lone point the solutions change slowly."""
+
+        def rate_bits(power: int) -> float:
+            return max(CALM_BITS, self.wave_number(site.point.moved(fmpq(2) ** power, 0)) + power)
+
+        best, least = 0, rate_bits(0)
+        for sense in (-1, 1):
+            stride = 4
+            while least > CALM_BITS and stride >= 4:
+                if (rate := rate_bits(best + sense * stride)) < least - 0.25:
+                    best, least, stride = best + sense * stride, rate, 2 * stride if rate > 64 else 4
+                else:
+                    stride //= 2
+        return fmpq(2) ** best
 
     def polynomials(self, denominator: fmpz) -> list[acb_poly]:
         """The coefficients in the variable `denominator` x, with integer coefficients if they had them."""

@@ -78,7 +78,7 @@ class LoopSystem:
         while not self.chart.clearance(self.chart.position(self.origin)) >> CLEARANCE_BITS:
             self.chart = Chart(sites, 2 * self.chart.bits)
             self._estimates = Estimates(self.equation, self.chart, bits)
-        self.chart.choose_steps([self.origin], [], self._estimates.radius)
+        self.chart.choose_steps([self.origin], [self.chart.position(self.origin)], self._estimates.radius)
         self._transport = Transport(self._estimates, jobs=jobs)
         self._legs: dict[Branch, tuple[list[Leg], list[Leg]]] = {}
         self._ways: dict[Branch, tuple[int, acb_mat, acb_mat]] = {}

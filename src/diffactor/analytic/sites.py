@@ -36,6 +36,9 @@ class Conjugates:
 class Site(Anchor):
     """One of the roots of a place."""
 
+    # The distance at which to go round the point if there is no other. Any would be valid.
+    scale = fmpq(1)
+
     def __init__(self, conjugates: Conjugates, index: int) -> None:
         self.place, self._conjugates, self._index = conjugates.place, conjugates, index
         with ctx.workprec(64):

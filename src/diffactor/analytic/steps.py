@@ -107,15 +107,17 @@ def _next_stop(view: Surroundings, line: list[Position]) -> tuple[Position, list
 
 
 def _steps(chart: Chart, start: Point, end: Point) -> list[Step]:
-    """One step, or two if the grid cannot tell its ends apart: they might be one number written twice."""
+    """One step, or two if its ends might be one number written twice.
+
+    The detour is as short as the grid allows, as the solutions may change fast.
+    """
     a, b = chart.position(start), chart.position(end)
     room, length = chart.clearance(between(a, b, 1, 2)), distance(a, b)
-    if length < 16:
-        aside = chart.point((a[0] + (room >> 12), a[1]))
+    if length < 16 and start.anchor is not end.anchor:
+        aside = chart.point((a[0] + 64, a[1]))
         return _steps(chart, start, aside) + _steps(chart, aside, end)
-    return [
-        Step(start, end, max(0.7 if chart.sites else ENTIRE_DECAY, math.log2(room) - math.log2(length) + 1))
-    ]
+    decay = math.log2(room) - math.log2(max(length, 1)) + 1
+    return [Step(start, end, max(0.7 if chart.sites else ENTIRE_DECAY, decay))]
 
 
 def subdivide(chart: Chart, step: Step, count: int) -> list[Step]:
