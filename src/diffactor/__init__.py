@@ -4,7 +4,6 @@ The names in `__all__` are the public interface. The modules behind them may cha
 """
 
 from diffactor.algebra.operators import Operator, generators
-from diffactor.checking.verify import verify
 from diffactor.errors import DiffactorError, InputError, UndecidedError, VerificationError
 from diffactor.factoring.results import Factorization, RightFactor
 from diffactor.factorization import factor, right_factor
@@ -22,6 +21,7 @@ from diffactor.structure import (
 from diffactor.text.formats import to_text
 from diffactor.text.parser import parse
 from diffactor.text.symbolic import from_sympy, to_sympy
+from diffactor.verification import verify
 
 __all__ = [
     "DiffactorError",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from math import inf
 from typing import TypeAlias
 
 from flint import fmpq, fmpz
@@ -31,6 +32,13 @@ def require_positive(name: str, value: object, largest: int | None = None) -> No
         raise InputError(f"{name} must be a positive integer")
     if largest is not None and value > largest:
         raise InputError(f"{name} is past the limit of {largest}")
+
+
+def is_limit(timeout: object) -> bool:
+    """Whether a timeout limits anything. None and infinity do not."""
+    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
+        raise InputError("the timeout must be a positive number of seconds")
+    return timeout not in (None, inf)
 
 
 def exact_number(value: object) -> Scalar:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from math import isfinite
 
 from diffactor.algebra.operators import Operator
-from diffactor.arguments import nonzero_operator, require_positive
+from diffactor.arguments import is_limit, nonzero_operator, require_positive
 from diffactor.errors import InputError
 from diffactor.factoring.driver import METHODS, factorizations
 from diffactor.factoring.results import Factorization, RightFactor
@@ -37,22 +36,20 @@ def right_factor(
     return RightFactor("irreducible" if result.proved else "undecided", proof=result.proofs[0])
 
 
-def check_options(operator: Operator, method: str, seed: int, timeout: float | None, jobs: int) -> None:
+def _check_options(operator: Operator, method: str, seed: int, jobs: int) -> None:
     nonzero_operator(operator)
     require_positive("jobs", jobs)
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     if not isinstance(seed, int):
         raise InputError("the seed must be an integer")
-    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
-        raise InputError("the timeout must be a positive number of seconds")
 
 
 def _run(
     operator: Operator, method: str, seed: int, timeout: float | None, jobs: int, one_step: bool
 ) -> Factorization:
-    check_options(operator, method, seed, timeout, jobs)
-    if timeout is None or not isfinite(timeout):
+    _check_options(operator, method, seed, jobs)
+    if not is_limit(timeout):
         return deque(
             factorizations(operator, method=method, seed=seed, jobs=jobs, one_step=one_step), maxlen=1
         )[0]

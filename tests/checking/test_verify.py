@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 from flint import fmpq_poly
-from planted import AIRY, ELLIPTIC, Dx, x
+from planted import AIRY, ELLIPTIC, HALF, Dx, theta, x
 
-from diffactor import InputError, VerificationError, factor, symmetric_product, verify
+from diffactor import InputError, UndecidedError, VerificationError, factor, symmetric_product, verify
 from diffactor.algebra.fields import NumberField, square_root
 
 TENSOR = symmetric_product(ELLIPTIC, ELLIPTIC.substitute(-x))
@@ -109,3 +109,23 @@ def test_a_saved_pickle_stays_readable():
     assert result.field == square_root(2).field and result.statistics.seconds > 0
     verify(result.to_dict())
     assert step.cofactor * step.factor == Dx**2
+
+
+@pytest.mark.parametrize("shift", [10**16 + 1, 10**2001], ids=["1e16", "1e2001"])
+def test_a_monodromy_proof_holds_when_its_points_round_alike(shift):
+    operator = (theta**3 - x * (theta + HALF) ** 3).shift(shift)
+    result = factor(operator, method="monodromy")
+    assert result.proved
+    verify(result.to_dict())
+
+
+def test_a_time_limit_stops_a_forged_record_that_asks_for_endless_work():
+    (proof,) = factor(ELLIPTIC, method="monodromy").proofs
+    verify(claim(ELLIPTIC, proof), timeout=600)
+    with pytest.raises(VerificationError):
+        verify(claim(REDUCIBLE[2], {"kind": "order-one"}), timeout=600)
+    with pytest.raises(UndecidedError, match="time limit"):
+        verify(
+            claim(REDUCIBLE[4], {**proof, "precision": 2**17, "element": {"seed": 1, "depth": 64}}),
+            timeout=0.1,
+        )

@@ -310,9 +310,6 @@ def test_no_record_passes_for_a_reducible_operator(kind, element):
     [
         {"kind": "order-one"},
         {"kind": []},
-        {"base": "0"},
-        {"base": "1/0"},
-        {"base": 0.5},
         {"precision": 10**9},
         {"precision": True},
         {"points": [["nan", "0"]]},

@@ -9,10 +9,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 from math import inf
 from typing import Any
 
-from flint import acb, ctx, fmpq, fmpz
+from flint import acb, ctx
 
 from diffactor.algebra.operators import Operator
 from diffactor.analytic.generators import Loop, LoopSystem
@@ -31,7 +32,9 @@ MAX_PRECISION, MAX_DEPTH, MAX_SEED = 1 << 17, 64, 1 << 64
 # tries these multiples of the recorded precision.
 PRECISION_FACTORS = (1, 2, 8, 32)
 
-RATIONAL = re.compile(r"(-?[0-9]{1,2000})(?:/([1-9][0-9]{0,2000}))?")
+# The relative error of a recorded point, generously.
+ROUNDING = 1e-13
+
 DECIMAL = re.compile(r"-?[0-9]{1,100}(\.[0-9]{0,100})?(e[-+]?[0-9]{1,7})?")
 
 
@@ -40,21 +43,21 @@ def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
     kind, by_degree = proof.get("kind"), proof.get("degree_bound")
     _require(isinstance(kind, str) and kind in KINDS, "kind")
     _require(isinstance(by_degree, bool), "degree_bound")
-    base, points, element = (
-        _base(proof.get("base")),
-        _points(proof.get("points")),
-        _element(proof.get("element")),
-    )
+    points, element = _points(proof.get("points")), _element(proof.get("element"))
     precision = _integer(proof.get("precision"), 2, MAX_PRECISION, "precision")
     operator = operator.primitive()
-    if operator.order < 2 or operator.numerators[-1](base) == 0:
-        raise VerificationError("a monodromy proof needs order 2 or more, and an ordinary base point")
+    if operator.order < 2:
+        raise VerificationError("a monodromy proof needs order 2 or more")
     places = singular_places(operator)
-    bound = DegreeBound(operator, places, base)
-    system = LoopSystem(operator, places, base)
-    for bits in sorted({min(factor * precision, MAX_PRECISION) for factor in PRECISION_FACTORS}):
+    try:
+        system = LoopSystem(operator, places)
+    except PrecisionError as error:
+        raise VerificationError(f"the monodromy cannot be computed: {error}") from None
+    bound, orders = DegreeBound(operator, places, system.base), _recorded_loops(system.loops, points)
+    precisions = sorted({min(factor * precision, MAX_PRECISION) for factor in PRECISION_FACTORS})
+    for bits, recorded in product(precisions, orders):
         with suppress(PrecisionError):
-            for monodromies in _growing_lists(system, points, bits):
+            for monodromies in _growing_lists(system, recorded, bits):
                 with suppress(PrecisionError), ctx.workprec(bits + GUARD_BITS):
                     module = assemble(monodromies, operator.order)
                     trial = _trial(module, proof["kind"], element)
@@ -82,21 +85,27 @@ def _trial(
     return test(module, criteria.spectrum_of(module, element))
 
 
-def _growing_lists(system: LoopSystem, points: Sequence[acb], bits: int) -> Iterator[list[LocalMonodromy]]:
-    """The monodromies around the recorded points, and then with one more loop at a time."""
-    loops = system.loops
+def _recorded_loops(loops: Sequence[Loop], points: Sequence[acb]) -> list[list[int]]:
+    """The indices of the loops around the recorded points.
 
-    def distance(loop: Loop, point: acb) -> Any:
-        return (loop.point - point).mid().abs_upper()
-
+    The first fixes the basis. Where several points round to it, there is a list for each of them.
+    """
+    if not loops or not points:
+        return [[]]
     with ctx.workprec(128):
-        nearest = [
-            min(range(len(loops)), key=lambda k: distance(loops[k], point)) for point in points if loops
-        ]
+        distances = [[(loop.point - point).mid().abs_upper() for loop in loops] for point in points]
+        nearest = [row.index(min(row)) for row in distances]
+        rounding = distances[0][nearest[0]] + ROUNDING * abs(points[0])
+        anchors = [nearest[0], *(k for k, distance in enumerate(distances[0]) if distance <= rounding)]
+    return [list(dict.fromkeys([anchor, *nearest])) for anchor in dict.fromkeys(anchors)]
+
+
+def _growing_lists(system: LoopSystem, recorded: list[int], bits: int) -> Iterator[list[LocalMonodromy]]:
+    """The monodromies of the recorded loops, and then with one more loop at a time."""
     monodromies = []
-    for index in dict.fromkeys([*nearest, *range(len(loops))]):
-        monodromies.append(integrate(system, loops[index], bits))
-        if len(monodromies) >= len(set(nearest)):
+    for index in dict.fromkeys([*recorded, *range(len(system.loops))]):
+        monodromies.append(integrate(system, system.loops[index], bits))
+        if len(monodromies) >= len(recorded):
             yield monodromies
 
 
@@ -108,11 +117,6 @@ def _require(condition: object, name: str) -> None:
 def _integer(value: Any, least: int, most: int, name: str) -> int:
     _require(type(value) is int and least <= value <= most, name)
     return int(value)
-
-
-def _base(value: Any) -> fmpq:
-    _require(isinstance(value, str) and RATIONAL.fullmatch(value), "base")
-    return fmpq(*map(fmpz, value.split("/")))
 
 
 def _points(value: Any) -> list[acb]:

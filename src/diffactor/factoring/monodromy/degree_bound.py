@@ -20,6 +20,9 @@ from diffactor.local.places import Place
 # The determinant loses about this many bits for each unknown.
 BITS_PER_UNKNOWN = 3
 
+# A larger determinant would not fit in memory, whatever time a replay is given.
+MAX_UNKNOWNS = 600
+
 # Nominal seconds for Fuchs' relation, and for one step of the determinant.
 RELATION_SECONDS, SECONDS_PER_STEP = 0.05, 2e-6
 
@@ -37,7 +40,7 @@ class DegreeBound:
         """Whether the seeds whose orbits fell short are shown to generate the space, in that nominal time."""
         if trial.criterion is None or seconds < RELATION_SECONDS:
             return False
-        limit = min((seconds / SECONDS_PER_STEP) ** (1 / 3), ctx.prec / BITS_PER_UNKNOWN)
+        limit = min((seconds / SECONDS_PER_STEP) ** (1 / 3), ctx.prec / BITS_PER_UNKNOWN, MAX_UNKNOWNS)
         return all(self._generates(module, orbit, limit) for orbit in trial.short)
 
     def _generates(self, module: Representation, orbit: Orbit, max_unknowns: float) -> bool:

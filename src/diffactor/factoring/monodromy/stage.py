@@ -73,7 +73,7 @@ def _from_loops(task: Task) -> Stage:
             seconds += IRREGULAR_BOUND_SECONDS if step.thorough and not fuchsian else 0
             with ctx.workprec(sample.bits + GUARD_BITS):
                 if bound.completes(sample.module, findings.trial, seconds):
-                    return Irreducible(findings.proof(base, by_degree=True))
+                    return Irreducible(findings.proof(by_degree=True))
         except OutOfReach:
             raise
         except PrecisionError:
@@ -106,10 +106,9 @@ class _Findings:
     trial: Trial
     local: bool
 
-    def proof(self, base: fmpq, by_degree: bool = False) -> Proof:
+    def proof(self, by_degree: bool = False) -> Proof:
         return {
             "kind": self.trial.criterion,
-            "base": str(base),
             "points": [[_decimal(point.real), _decimal(point.imag)] for point in self.sample.points],
             "precision": self.sample.bits,
             "element": "local" if self.local else asdict(self.element),
@@ -125,7 +124,7 @@ class _Search:
     """The three tests on one operator, and the factors that follow from them."""
 
     def __init__(self, task: Task, base: fmpq) -> None:
-        self._rng, self._operator, self._base = task.rng, task.operator, base
+        self._rng, self._operator = task.rng, task.operator
         self._annihilator = Annihilator(task.operator, base, task.statistics)
         # The precision at which a submodule was first found over a field that may be larger than needed.
         self._doubtful_bits: int | None = None
@@ -141,7 +140,7 @@ class _Search:
     def conclude(self, findings: _Findings, thorough: bool) -> Step:
         sample, trial = findings.sample, findings.trial
         if trial.proves_irreducibility:
-            return Irreducible(findings.proof(self._base))
+            return Irreducible(findings.proof())
         with ctx.workprec(sample.bits + GUARD_BITS):
             guesses = guesses_over(self._operator.field, sample.module, trial.candidates)
         if (outcome := (yield from self._split(guesses, sample.bits))) or not (thorough and trial.candidates):
