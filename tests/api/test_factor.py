@@ -71,6 +71,8 @@ def far_curves(distance):
         (far_curves(10**55), [4]),
         (ELLIPTIC * ELLIPTIC.substitute(x / 10**55), [2, 2]),
         (gauss(-500, THIRD, Fraction(1, 5)), [1, 1]),
+        (gauss(-400, THIRD, Fraction(1, 5)).twist(THIRD / (x - 3)), [1, 1]),
+        (gauss(200, THIRD, Fraction(1, 5)).twist(THIRD / (x - 3)) * ELLIPTIC, [1, 1, 2]),
         (gauss(300, THIRD, Fraction(1, 5)), [1, 1]),
         (gauss(10**80 + HALF, THIRD, 1), [2]),
         (gauss(-3 + Fraction(1, 10**55), THIRD, 1), [2]),

@@ -331,7 +331,7 @@ class NumberField(Field):
         return isinstance(other, NumberField) and self.index == other.index and self.modulus == other.modulus
 
     def __hash__(self) -> int:
-        return hash((self.degree, self.index, self.modulus[0]))
+        return hash((self.degree, self.index))
 
     def __repr__(self) -> str:
         return (

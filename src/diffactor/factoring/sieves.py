@@ -81,7 +81,8 @@ def rational_stage(task: Task, adjoint: bool) -> Stage:
     if ansatz.size > MODULAR_FILTER_SIZE:
         if not may_have_rational_solution(ansatz, operator.field):
             return Undecided("")
-        yield ansatz.exact_cost
+        # A solution modulo a prime all but promises one, so this step goes ahead of the others.
+        yield ansatz.exact_cost / 10
     if not (solutions := ansatz.solutions()):
         return Undecided("")
     division = divide(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -13,6 +14,7 @@ from diffactor.algebra.operators import Operator
 from diffactor.algebra.polynomials import Poly
 from diffactor.local.frames import from_theta_form
 from diffactor.modular.approximants import least_degree, least_relation
+from diffactor.modular.hyperexponential import is_large_first_order, with_polynomial, without_polynomial
 from diffactor.modular.lifting import Lifter, flatten, unflatten
 from diffactor.modular.residues import Residue, residues
 from diffactor.modular.seeds import Seed, Series, solution_seed
@@ -117,6 +119,37 @@ def _narrowed(series: Series, ansatz: Ansatz, factor: list[Poly]) -> Ansatz:
     return narrow if narrow.cost < ansatz.cost and narrow.factor(series) == factor else ansatz
 
 
+class _Guesser:
+    """Collects one factor modulo many primes, and tries it over the operator's field and the seed's."""
+
+    def __init__(self, seed: Seed, first: list[Poly]) -> None:
+        self._operator, base = seed.operator, seed.operator.field
+        # The nominal seconds spent on reconstructions in each field.
+        self._spent = dict.fromkeys([base, seed.field] if seed.field.degree > base.degree else [base], 0.0)
+        self._lifters: dict[tuple[Field, tuple[int, ...]], Lifter] = {}
+        self._short_cut = is_large_first_order(first)
+
+    def add(self, residue: Residue, factor: list[Poly], allowance: float) -> Division | None:
+        operator = self._operator
+        lengths, terms = flatten(without_polynomial(factor, operator, residue) if self._short_cut else factor)
+        for field in self._spent:
+            # An unlucky prime gives another shape, and so does not spoil the remainders of the others.
+            lifter = self._lifters.setdefault((field, lengths), Lifter(field, len(terms)))
+            lifter.add(residue, terms)
+            if self._spent[field] + lifter.cost > allowance:
+                continue
+            self._spent[field] += lifter.cost
+            if (found := lifter.reconstruct()) is None:
+                continue
+            candidate = Operator(unflatten(lengths, found), 1, field, operator.variable)
+            if self._short_cut:
+                self._short_cut, whole = False, with_polynomial(operator, candidate)
+                return divide(operator, whole) if whole else None
+            if division := divide(operator, candidate):
+                return division
+        return None
+
+
 def lift(
     series: Series, ansatz: Ansatz, stream: Iterator[Residue]
 ) -> Generator[float, None, Division | None]:
@@ -127,29 +160,13 @@ def lift(
     seed, operator = series.seed, series.seed.operator
     if (factor := ansatz.factor(series)) is None:
         return None
-    fields = [operator.field] + [seed.field] * (seed.field.degree > operator.field.degree)
-    lifters: dict[tuple[Field, tuple[int, ...]], Lifter] = {}
-    attempts = dict.fromkeys(fields, 0.0)
-    others, spent, balance = usable_series(seed, stream), 0.0, 0
-    while True:
-        balance += 1 if factor else -2
-        if balance < 0:
-            return None
-        if factor:
-            # An unlucky prime gives another shape, and so does not spoil the remainders of the others.
-            lengths, terms = flatten(factor)
-            for field in fields:
-                lifter = lifters.setdefault((field, lengths), Lifter(field, len(terms)))
-                lifter.add(series.residue, terms)
-                # Failed reconstructions may take as long as the primes did, but no longer.
-                if attempts[field] + lifter.cost <= spent + ansatz.cost:
-                    attempts[field] += lifter.cost
-                    found = lifter.reconstruct()
-                    candidate = found and Operator(unflatten(lengths, found), 1, field, operator.variable)
-                    if candidate and (division := divide(operator, candidate)):
-                        return division
-            if not spent:
-                ansatz = _narrowed(series, ansatz, factor)
+    guesser, others, spent, balance = _Guesser(seed, factor), usable_series(seed, stream), 0.0, 0
+    while (balance := balance + (1 if factor else -2)) >= 0:
+        # Failed reconstructions may take as long as the primes did, but no longer.
+        if factor and (division := guesser.add(series.residue, factor, spent + ansatz.cost)):
+            return division
+        if factor and not spent:
+            ansatz = _narrowed(series, ansatz, factor)
         # In a large field primes are scarce and lattices are slow, while a small system is still cheap.
         step = ansatz.cost + 2e-4 + 2e-6 * seed.field.degree**2
         if spent + step * operator.field.degree > (exact_cost := _exact_cost(seed, ansatz)):
@@ -159,10 +176,9 @@ def lift(
         yield step
         spent += step
         series, factor = next(others), None
-        try:
+        with suppress(ZeroDivisionError):
             factor = ansatz.factor(series) if len(series.valuations) > ansatz.chosen[-1] else None
-        except ZeroDivisionError:
-            continue
+    return None
 
 
 def _exact_cost(seed: Seed, ansatz: Ansatz) -> float:

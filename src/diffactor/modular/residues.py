@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly, fmpz, nmod, nmod_poly
 
 from diffactor.algebra.fields import Field
 from diffactor.algebra.numbers import Algebraic, Scalar
-from diffactor.algebra.polynomials import Poly
+from diffactor.algebra.polynomials import AlgebraicPoly, Poly
 
 WORD_PRIMES_START = 2**62
 
@@ -26,11 +26,14 @@ class Residue:
         self.field, self.prime, self.root = field, prime, root
         self._roots = {field: root}
 
+    def _generator(self, subfield: Field) -> nmod:
+        if subfield not in self._roots:
+            self._roots[subfield] = self(self.field(subfield.generator))
+        return self._roots[subfield]
+
     def __call__(self, value: Scalar) -> nmod:
         if isinstance(value, Algebraic):
-            if value.field not in self._roots:
-                self._roots[value.field] = self(self.field(value.field.generator))
-            return _reduce(value.value, self.prime)(self._roots[value.field])
+            return _reduce(value.value, self.prime)(self._generator(value.field))
         if isinstance(value, fmpq):
             return nmod(value.p, self.prime) / nmod(value.q, self.prime)
         return value if isinstance(value, nmod) else nmod(value, self.prime)
@@ -44,10 +47,12 @@ class Residue:
             return source
         if isinstance(source, fmpq_poly):
             return _reduce(source, self.prime)
+        if isinstance(source, AlgebraicPoly):
+            root = self._generator(source.field)
+            return nmod_poly([_reduce(value, self.prime)(root) for value in source.values], self.prime)
         if isinstance(source, list) and source and isinstance(source[0], nmod):
             return nmod_poly(source, self.prime)
-        coefficients = source if isinstance(source, Sequence) else source.coeffs()
-        return nmod_poly([self(c) for c in coefficients], self.prime)
+        return nmod_poly([self(c) for c in source], self.prime)
 
 
 def _reduce(poly: fmpq_poly, prime: int) -> nmod_poly:
