@@ -96,6 +96,19 @@ def test_early_truncation_and_coarse_rounding_stay_within_the_bounds(operator, m
                     assert found.contains(truth.mid())
 
 
+@pytest.mark.parametrize("operator", OPERATORS, ids=range(len(OPERATORS)))
+def test_shedding_bits_that_were_needed_stays_within_the_bounds(operator, monkeypatch):
+    for disc, ports in discs_of(operator):
+        truths = values(disc, ports, 300)
+        with monkeypatch.context() as patch:
+            patch.setattr("diffactor.analytic.series.LEAST_SAVING", 0)
+            patch.setattr(
+                discs, "Goal", lambda *a: dataclasses.replace(Goal(*a), spare=lambda n: min(3 * n, a[0] - 20))
+            )
+            for found, truth in zip(values(disc, ports, 100), truths, strict=True):
+                assert found.contains(truth.mid())
+
+
 @pytest.mark.parametrize("terms", [20, 60, 200])
 def test_the_tail_bound_is_close_to_the_true_tail(terms, monkeypatch):
     form = LocalForm(Equation(parse("(1 - x)*Dx^2 - Dx")), Point.of(fmpq(-1, 2)), Point.of(fmpq(1, 2)))
@@ -110,7 +123,8 @@ def test_the_tail_bound_is_close_to_the_true_tail(terms, monkeypatch):
 
 
 @pytest.mark.parametrize("bits", [40, 4000])
-def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, monkeypatch):
+@pytest.mark.parametrize("shed", [False, True])
+def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, shed, monkeypatch):
     """With 40 bits the table is rounded; with 4000 it is exact."""
     with ctx.workprec(5000):
         polys = [
@@ -119,11 +133,17 @@ def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, monkeyp
             acb_poly([3**71, acb(1, 3**70)]),
         ]
         recurrence = Recurrence.of(polys, fmpq(0), bits)
-        series = Series(recurrence, Goal(30, 1.0, lambda n: -20.0, 100, 0), 1)
+        precision = 300 if shed else 30
+        monkeypatch.setattr("diffactor.analytic.series.LEAST_SAVING", 0)
+        series = Series(
+            recurrence, Goal(precision, 1.0, lambda n: -20.0, 100, 300 * shed, lambda n: 9 * n), 1
+        )
         monkeypatch.setattr("diffactor.analytic.series.LONGEST_BLOCK", 1)
         series.start_ordinary()
-        terms = [acb(2**30), acb(0)]
+        terms = [acb(2**precision), acb(0)]
         while series.terms < 25:
+            if shed:
+                series._shed_bits(25)
             series._advance(25)
             if series.terms > len(terms):
                 terms.append(acb(*(int(series._history[0, 0, part][-1]) for part in range(2))))

@@ -3,14 +3,16 @@
 import random
 
 import pytest
-from flint import acb_mat, ctx
+from flint import acb_mat, ctx, fmpq
 from gmpy2 import mpz
 from taylor import assert_encloses, plain_transition, random_operator, random_point
 
-from diffactor.analytic import chart, costs, paths, recurrence, sites, splitting
+from diffactor.analytic import costs, paths, recurrence, series, sites, splitting
 from diffactor.analytic.costs import simplest_between
 from diffactor.analytic.equation import Equation
+from diffactor.analytic.generators import LoopSystem
 from diffactor.analytic.packing import Slots
+from diffactor.analytic.points import Symmetry
 from diffactor.errors import InputError
 from diffactor.numerics import monodromy, transition_matrix
 from diffactor.text.parser import parse
@@ -75,9 +77,16 @@ def test_a_loop_around_nothing_is_free():
         [(splitting, "SPLITTING_BITS", 1), (splitting, "LEAF_BITS", 60)],
         [(splitting, "SPLITTING_BITS", 1), (recurrence, "SHORT_WORK", 0)],
         [(recurrence, "SHORT_WORK", 0)],
+        [(series, "LEAST_SAVING", 0)],
         [(costs, "GROWTH_BITS", 1e6), (costs, "OPERATION", 0)],
     ],
-    ids=["binary splitting", "splitting with complex divisors", "complex divisors", "other discs"],
+    ids=[
+        "binary splitting",
+        "splitting with complex divisors",
+        "complex divisors",
+        "shed bits",
+        "other discs",
+    ],
 )
 def test_kernel_variants_agree(text, path, settings, monkeypatch):
     truth = transition_matrix(parse(text), path, bits=440)
@@ -86,11 +95,25 @@ def test_kernel_variants_agree(text, path, settings, monkeypatch):
     assert_encloses(transition_matrix(parse(text), path, bits=400), truth, 400)
 
 
-@pytest.mark.parametrize("text", [QUINTIC, "(x^3 - x + 1)*Dx^2 + (x^2 + 1/2)*Dx + x/3"])
-def test_frobenius_and_mirror_images_against_polygons(text, monkeypatch):
+@pytest.mark.parametrize(
+    "text",
+    [
+        QUINTIC,
+        "(x^3 - x + 1)*Dx^2 + (x^2 + 1/2)*Dx + x/3",
+        "(x^4 + x^2 + 2)*(x^2 - 2)*Dx^2 + (x^5 + x/3)*Dx + x^2 - 1/5",
+        "x*(x^2 - 1)*(x^2 - 9)*Dx^3 + (x^4 + I)*Dx^2 + x*Dx + 1/3",
+        "(x^2 + 1)^3*(x^2 - 4)*Dx^2 + x/3*Dx + 1/5",
+    ],
+)
+def test_frobenius_and_symmetries_against_polygons(text, monkeypatch):
     result = monodromy(parse(text), base="1/2", bits=30)
+    system = LoopSystem(parse(text), base=fmpq(1, 2), bits=30)
+    for loop, matrix in zip(system.tour, result.matrices, strict=True):
+        if frame := system.frame(loop, 60):
+            with ctx.workprec(200):
+                assert (frame.basis * frame.formal * frame.inverse).overlaps(matrix)
     monkeypatch.setattr(sites, "WIDEST_EXPONENTS", -1)
-    monkeypatch.setattr(chart.Chart, "pair_mirrors", lambda self: None)
+    monkeypatch.setattr(Equation, "symmetries", [Symmetry.IDENTITY])
     for matrix, truth in zip(
         result.matrices, monodromy(parse(text), base="1/2", bits=70).matrices, strict=True
     ):

@@ -10,10 +10,10 @@ Every division is off by less than one in each lane. Nothing else is rounded.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, repeat
-from operator import and_, floordiv, lshift, mul
+from itertools import chain, islice, repeat
+from operator import floordiv, mul
 
 from gmpy2 import mpz, pack, unpack
 
@@ -52,7 +52,7 @@ def _rotation(slots: Slots) -> Callable[[mpz], mpz]:
 
 def _division(slots: Slots) -> Callable[[mpz, mpz], mpz]:
     """Division, rounding down, of lanes below 2^(width-2) by one integer that is below it too."""
-    width, ones, mask = slots.width, slots.ones, slots.mask
+    width, ones, mask, half = slots.width, slots.ones, slots.mask, slots.half
 
     def divide(packed: mpz, divisor: mpz) -> mpz:
         if divisor < 0:
@@ -62,7 +62,34 @@ def _division(slots: Slots) -> Callable[[mpz, mpz], mpz]:
         quotients = map(floordiv, unpack((packed + bias * divisor) & mask, width), repeat(divisor))
         return pack(list(quotients), width) - bias
 
-    return divide if slots.count > 1 else floordiv
+    def divide_two(packed: mpz, divisor: mpz) -> mpz:
+        high = (packed + half) >> width
+        return (high // divisor << width) + (packed - (high << width)) // divisor
+
+    return {1: floordiv, 2: divide_two}.get(slots.count, divide)
+
+
+def solve_levels(sums: list[mpz], lead: list[list[mpz]], stride: int) -> list[mpz]:
+    """The lanes of the u with lead(S) u + sums nearly zero. S moves a lane `stride` places on.
+
+    `lead` holds the real parts of the coefficients, then the imaginary ones unless they are zero.
+    """
+    a, *real = lead[0]
+    if len(lead) == 1:
+        divisor = -a
+        found = list(map(floordiv, sums[:stride], repeat(divisor)))
+        for above, lane in enumerate(sums[stride:]):
+            found.append(sum(map(mul, real, found[above::-stride]), lane) // divisor)
+        return found
+    b, *imag = lead[1]
+    divisor, found = -(a * a + b * b), []
+    for k in range(0, len(sums), 2):
+        x, y = sums[k], sums[k + 1]
+        for c, d, above in zip(real, imag, range(k - stride, -1, -stride), strict=False):
+            u, v = found[above], found[above + 1]
+            x, y = x + c * u - d * v, y + c * v + d * u
+        found += (a * x + b * y) // divisor, (a * y - b * x) // divisor
+    return found
 
 
 class Block:
@@ -75,22 +102,37 @@ class Block:
 
     def __init__(self, recurrence: Recurrence, layout: Layout, size: int, start: int, stop: int) -> None:
         self.recurrence, self.layout, self.start, self.stop = recurrence, layout, start, stop
+        self._size = size
         multipliers = recurrence.norm(stop) * (1 if recurrence.has_real_lead else recurrence.lead_norm(stop))
         self.slots = Slots(layout.count, size + multipliers.bit_length() + 3)
         # Every lane is in [-2^size, 2^size) exactly when adding `_lift` sets no bit of `_too_large`.
         self._lift = self.slots.ones << size
         self._too_large = self.slots.mask - ((self._lift << 1) - self.slots.ones)
 
-    def run(self, past: list[mpz]) -> list[mpz]:
-        """The next terms, packed like those in `past`. Fewer than asked if one is too large."""
+    def run(self, past: list[mpz], divisible: bool = False) -> list[mpz]:
+        """The next terms, packed like those in `past`. Fewer than asked if one is too large.
+
+        `divisible` promises that no lane leaves a remainder, so that one division serves them all.
+        """
         bias, rows = self.recurrence.biased_rows(self.start, self.stop, self.layout.levels)
+        if self.layout.levels == 2 and self.recurrence.has_real_lead:
+            return self._with_one_logarithm(past, bias, *chain(*rows))
         if self.layout.levels > 1:
             return self._with_logarithms(past, bias, rows)
-        return self._plain(past, bias, *(part[0] for part in rows))
+        return self._plain(
+            past, bias, floordiv if divisible else _division(self.slots), *(part[0] for part in rows)
+        )
 
-    def _plain(self, past: list[mpz], bias: int, real: Rows, imag: Rows | None = None) -> list[mpz]:
+    def _plain(
+        self,
+        past: list[mpz],
+        bias: int,
+        divide: Callable[[mpz, mpz], mpz],
+        real: Rows,
+        imag: Rows | None = None,
+    ) -> list[mpz]:
         lift, too_large, row_bias = self._lift, self._too_large, mpz(1) << bias
-        divide, times_i = _division(self.slots), _rotation(self.slots)
+        times_i = _rotation(self.slots)
         # `window` is minus the sum of the history, and takes the bias of the rows out again.
         history, window, terms = deque(past, len(past)), -sum(past), []
         for row in islice(real, self.stop - self.start):
@@ -109,54 +151,75 @@ class Block:
             terms.append(term)
         return terms
 
-    def _with_logarithms(self, past: list[mpz], bias: int, rows: list[list[Rows]]) -> list[mpz]:
-        slots, layout, row_bias = self.slots, self.layout, mpz(1) << bias
-        shifts = [t * layout.stride * slots.width for t in range(layout.levels)]
-        # S^t drops the last t levels, so they are cut before they are multiplied.
-        masks = [slots.mask >> shift for shift in shifts]
-        histories = [deque([term & mask for term in past], len(past)) for mask in masks]
-        times_i, solve, skipped = _rotation(slots), self._triangular_solver(), layout.skipped * slots.width
-        imag = zip(*rows[1], strict=True) if len(rows) == 2 else None
-        window, terms, other = -sum(histories[0]), [], []
-        for taylor in islice(zip(*rows[0], strict=True), self.stop - self.start):
-            excesses = list(map(and_, masks, repeat(window << bias)))
-            products = map(sum, map(map, repeat(mul), taylor, histories), excesses)
-            total, lead = sum(map(lshift, products, shifts)), [row[-1] - row_bias for row in taylor]
+    def _with_one_logarithm(
+        self, past: list[mpz], bias: int, real: Rows, slopes: Rows, *imag: Rows
+    ) -> list[mpz]:
+        """The terms of `_with_logarithms` in its commonest case, for a real R_0, in fewer operations.
+
+        The few lanes of the upper level are found first. With their share added to the lower level, one
+        division gives the whole term.
+        """
+        slots, lift, too_large, row_bias = self.slots, self._lift, self._too_large, mpz(1) << bias
+        upper, shift = Slots(slots.count - self.layout.stride, slots.width), self.layout.stride * slots.width
+        divide, divide_upper, times_i = _division(slots), _division(upper), _rotation(slots)
+        upper_bias, upper_mask = upper.bias, upper.mask
+        history = deque(past, len(past))
+        uppers = deque([((term + upper_bias) & upper_mask) - upper_bias for term in past], len(past))
+        window, upper_window, terms = -sum(history), -sum(uppers), []
+        for row, slope in islice(zip(real, slopes, strict=True), self.stop - self.start):
+            excess, upper_excess = window << bias, upper_window << bias
+            total = sum(map(mul, row, history), excess)
+            share = sum(map(mul, slope, uppers), upper_excess)
             if imag:
-                taylor = next(imag)
-                products = map(sum, map(map, repeat(mul), taylor, histories), excesses)
-                total += times_i(sum(map(lshift, products, shifts)))
-                other = [] if self.recurrence.has_real_lead else [row[-1] - row_bias for row in taylor]
-            term = sum(map(lshift, solve(total << skipped, lead, other), shifts)) >> skipped
-            if (term + self._lift) & self._too_large:
+                other = sum(map(mul, next(imag[1]), uppers), upper_excess) << shift
+                total += times_i(sum(map(mul, next(imag[0]), history), excess) + other)
+            divisor = row[-1] - row_bias
+            top = divide_upper(upper_bias - ((total + upper_bias) & upper_mask), divisor)
+            term = divide(-total - ((share + (slope[-1] - row_bias) * top) << shift), divisor)
+            if (term + lift) & too_large:
                 break
-            window += histories[0][0] - term
-            for history, mask in zip(histories, masks, strict=False):
-                history.append(term & mask)
+            window += history[0] - term
+            upper_window += uppers[0] - top
+            history.append(term)
+            uppers.append(top)
             terms.append(term)
         return terms
 
-    def _triangular_solver(self) -> Callable[[mpz, list[mpz], list[mpz]], list[mpz]]:
-        """The levels of the u with (real(S) + i imag(S)) u + total nearly zero, from the top."""
-        level = Slots(self.layout.stride, self.slots.width)
-        bias, mask, bits = level.bias, level.mask, level.count * level.width
-        full_bias = Slots(self.layout.levels * level.count, level.width).bias
-        divide, times_i = _division(level), _rotation(level)
+    def _with_logarithms(self, past: list[mpz], bias: int, rows: list[list[Rows]]) -> list[mpz]:
+        slots, layout, row_bias = self.slots, self.layout, mpz(1) << bias
+        shifts = [t * layout.stride * slots.width for t in range(1, layout.levels)]
+        # S^t drops the last t levels, so they are cut before they are multiplied.
+        masks = [slots.mask >> shift for shift in shifts]
+        history = deque(past, len(past))
+        cuts = [deque([term & mask for term in past], len(past)) for mask in masks]
+        times_i, complex_lead = _rotation(slots), not self.recurrence.has_real_lead
 
-        def solve(total: mpz, real: list[mpz], imag: list[mpz]) -> list[mpz]:
-            total += full_bias
-            found: deque[mpz] = deque()
-            divisor, *rest = real
-            for _ in real:
-                known = sum(map(mul, rest, found), (total & mask) - bias)
-                if imag:
-                    known += times_i(sum(map(mul, imag[1:], found)))
-                    known, divisor = real[0] * known - imag[0] * times_i(known), real[0] ** 2 + imag[0] ** 2
-                found.appendleft(divide(-known, divisor))
-                total >>= bits
-            return list(reversed(found))
+        def applied(taylor: Sequence[list[mpz]], excess: mpz) -> mpz:
+            total = sum(map(mul, taylor[0], history), excess)
+            for row, cut, mask, shift in zip(taylor[1:], cuts, masks, shifts, strict=False):
+                total += sum(map(mul, row, cut), excess & mask) << shift
+            return total
 
-        return solve
+        imag = zip(*rows[1], strict=True) if len(rows) == 2 else None
+        window, terms = -sum(past, mpz(0)), []
+        for taylor in islice(zip(*rows[0], strict=True), self.stop - self.start):
+            excess = window << bias
+            total, lead = applied(taylor, excess), [[row[-1] - row_bias for row in taylor]]
+            if imag:
+                taylor = next(imag)
+                total += times_i(applied(taylor, excess))
+                if complex_lead:
+                    lead.append([row[-1] - row_bias for row in taylor])
+            lanes = solve_levels(slots.unpack(total), lead, layout.stride)
+            if max(map(mpz.bit_length, lanes)) > self._size:
+                break
+            term = slots.pack(lanes)
+            window += history[0] - term
+            history.append(term)
+            for cut, mask in zip(cuts, masks, strict=False):
+                cut.append(term & mask)
+            terms.append(term)
+        return terms
 
     def moments(self, terms: list[mpz], period: int) -> list[list[mpz]]:
         """The lanes of sum n(n-1)...(n-i+1) u_n over each residue of n, for each i below the order."""

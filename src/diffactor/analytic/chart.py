@@ -10,7 +10,7 @@ from functools import cached_property
 from flint import arb, ctx, fmpq
 
 from diffactor.analytic.magnitudes import log2
-from diffactor.analytic.points import Point, Vertex
+from diffactor.analytic.points import Point, Symmetry, Vertex
 from diffactor.analytic.sites import Site
 
 # A point in units of the grid. A position is off by less than 2 units.
@@ -124,13 +124,20 @@ class Chart:
         squares = [(u - x) ** 2 + (v - y) ** 2 for u, v in self.positions.values()]
         return math.isqrt(min(squares)) if squares else 1 << self.bits
 
-    def pair_mirrors(self) -> None:
-        """Tell each singular point of a real operator its complex conjugate, which is singular too."""
+    def pair_images(self, symmetries: Sequence[Symmetry]) -> None:
+        """Tell each singular point its images under the symmetries of the operator, which are singular."""
         exact = {position: site for site, position in self.positions.items()}
-        for site, (x, y) in self.positions.items():
-            site.mirror = exact.get((x, -y)) or min(
-                self.sites, key=lambda other: squared_distance(self.positions[other], (x, -y))
+
+        def at(position: Position) -> Site:
+            return exact.get(position) or min(
+                self.sites, key=lambda site: squared_distance(self.positions[site], position)
             )
+
+        for site, (x, y) in self.positions.items():
+            if Symmetry.CONJUGATION in symmetries:
+                site.mirror = at((x, -y))
+            if Symmetry.NEGATION in symmetries:
+                site.opposite = at((-x, -y))
 
     def choose_steps(
         self, ends: Sequence[Point], corners: Sequence[Position], radius: Callable[[Site], int]

@@ -10,7 +10,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz_mat
@@ -169,18 +169,23 @@ class Disc(ABC):
         terms = last_root + 4 * self.order + math.ceil((bits + 3 * growth) / min(self.decay, 2))
         # Each term leaves a residual of n^order units, and the last ones are as large as that noise.
         spread = self.order * max(size, math.log2(terms)) + math.log2(terms)
-        precision = bits + math.ceil(max(growth, 3 * noise) + spread) + 6
+        reserve = max(growth, 3 * noise)
+        precision = bits + math.ceil(reserve + spread) + 6
         table_bits = precision + math.ceil(growth) + 16
         accuracy = table_bits + math.ceil(self.order * size) + 16
         coefficients = self.form.coefficients(accuracy)
         with ctx.workprec(accuracy + math.ceil(growth) + 32):
             recurrence = Recurrence.of(coefficients, exponent(), table_bits)
 
+        @cache
         def tolerance(n: int) -> float:
             with ctx.workprec(BOUND_BITS):
                 return -bits - amplification.bits(n)
 
-        goal = Goal(precision, self.decay, tolerance, 16 * terms + 1000, math.ceil(growth + spread))
+        def spare(n: int) -> int:
+            return int(reserve - max(-bits - tolerance(n), 3 * noise, 0)) if growth > 3 * noise + 32 else 0
+
+        goal = Goal(precision, self.decay, tolerance, 16 * terms + 1000, math.ceil(growth + spread), spare)
         return Series(recurrence, goal, self.period)
 
 

@@ -11,7 +11,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz
 from diffactor.algebra.fields import QQ
 from diffactor.algebra.operators import Operator
 from diffactor.analytic.magnitudes import BOUND_BITS, log2
-from diffactor.analytic.points import Point
+from diffactor.analytic.points import Point, Symmetry
 from diffactor.analytic.sites import Site, sites_of
 from diffactor.errors import PrecisionError
 from diffactor.local.places import Place, singular_places
@@ -41,6 +41,16 @@ class Equation:
         self._scaled: dict[fmpz, tuple[int, list[acb_poly]]] = {}
         if len(self.sites) == 1:
             self.sites[0].scale = self._calm_distance(self.sites[0])
+
+    @cached_property
+    def symmetries(self) -> list[Symmetry]:
+        """The identity first. With f, conj(f(conj x)) is a solution if the coefficients are real, and
+        f(-x) is one if j - k has one parity in all the terms x^j D^k."""
+        found = [Symmetry.IDENTITY, Symmetry.CONJUGATION] if self.field.is_real else [Symmetry.IDENTITY]
+        polys = enumerate(self.operator.numerators)
+        if len({(j - k) % 2 for k, poly in polys for j, c in enumerate(poly.coeffs()) if c}) == 1:
+            found += [symmetry | Symmetry.NEGATION for symmetry in found]
+        return found
 
     def _calm_distance(self, site: Site) -> fmpq:
         """A power of two near 1, at which distance from a lone point the solutions change slowly."""

@@ -71,8 +71,10 @@ class SingularDisc(Disc):
 
     def _expected_loss(self) -> int:
         with ctx.workprec(BOUND_BITS):
-            growth = max(amplification.bits(0) for amplification in self.amplifications)
-        return 2 * self.order + int(min(max(growth, 0) ** 1.25 / 16, max(growth, 0), LARGEST_GROWTH))
+            growth, late = (max(0, *(a.bits(n) for a in self.amplifications)) for n in (0, 3 * self.order))
+        # A bound that is large only for the first few terms does not come from large solutions.
+        tame = max(4, 7 * self.order - 20) + late
+        return int(min(2 * self.order + min(growth**1.25 / 16, growth), tame, LARGEST_GROWTH))
 
     def adopt(self, expansion: Expansion) -> None:
         super().adopt(expansion)

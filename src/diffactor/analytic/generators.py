@@ -14,7 +14,7 @@ from diffactor.analytic.costs import OPERATION, TYPICAL_BITS, Estimates, choose_
 from diffactor.analytic.equation import Equation
 from diffactor.analytic.frobenius import SingularDisc
 from diffactor.analytic.paths import describe, site_at
-from diffactor.analytic.points import Anchor, Point, Vertex
+from diffactor.analytic.points import Anchor, Point, Symmetry, Vertex
 from diffactor.analytic.routes import Turn
 from diffactor.analytic.transport import GUARD_BITS, Leg, Transport, backwards
 from diffactor.analytic.tree import Branch, spanning_tree
@@ -139,7 +139,7 @@ class LoopSystem:
         if loop.likely_apparent:
             return 0.0
         sites = [branch.site for branch, (reached, _, _) in self._ways.items() if reached >= bits]
-        cost = self._cost(loop.branch, {*sites, *(site.mirror for site in sites)})
+        cost = self._cost(loop.branch, {site.image(s) for site in sites for s in self.equation.symmetries})
         return (cost + OPERATION * 100 * self.equation.order**2) * self._estimates.scale(bits)
 
     def prepare(self, loops: Sequence[Loop], bits: int) -> None:
@@ -182,11 +182,12 @@ class LoopSystem:
         assert isinstance(leg.disc, SingularDisc)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(branch, bits)
-            formal = leg.disc.formal_monodromy(-1 if leg.mirrored else 1)
+            mirrored = Symmetry.CONJUGATION in leg.symmetry
+            formal = leg.disc.formal_monodromy(-1 if mirrored else 1)
             groups = leg.disc.site.classes
             return Frame(
                 back * leg.reversed().matrix(),
-                formal.conjugate() if leg.mirrored else formal,
+                formal.conjugate() if mirrored else formal,
                 leg.matrix() * there,
                 tuple(label for label, group in enumerate(groups) for _ in range(group.multiplicity)),
             )

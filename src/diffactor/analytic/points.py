@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from enum import Flag
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,11 +32,24 @@ class Vertex:
         return f"{real} {sign} {term}" if real else sign.strip("+") + term
 
 
+class Symmetry(Flag):
+    """A map of the plane that may take solutions to solutions. `^` composes two."""
+
+    IDENTITY = 0
+    CONJUGATION = 1
+    NEGATION = 2
+
+
 class Anchor(ABC):
     """An algebraic number that is known through its enclosures."""
 
-    # The complex conjugate, where it is known.
+    # The complex conjugate and the negative, where they are known.
     mirror: Anchor | None = None
+    opposite: Anchor | None = None
+
+    def image(self, symmetry: Symmetry) -> Anchor | None:
+        anchor = self.mirror if Symmetry.CONJUGATION in symmetry else self
+        return anchor.opposite if anchor and Symmetry.NEGATION in symmetry else anchor
 
     @abstractmethod
     def ball(self) -> acb:
@@ -78,11 +92,13 @@ class Point(NamedTuple):
             return Point(self.real, self.imag + signed, self.anchor)
         return Point(self.real + signed, self.imag, self.anchor)
 
-    def mirrored(self) -> Point | None:
-        """The complex conjugate, where it is known."""
-        if self.anchor is None:
-            return Point(self.real, -self.imag)
-        return Point(self.real, -self.imag, self.anchor.mirror) if self.anchor.mirror else None
+    def image(self, symmetry: Symmetry) -> Point | None:
+        """The image of the point, where it is known."""
+        anchor = self.anchor and self.anchor.image(symmetry)
+        if self.anchor and not anchor:
+            return None
+        real = -self.real if Symmetry.NEGATION in symmetry else self.real
+        return Point(real, -self.imag if len(symmetry) == 1 else self.imag, anchor)
 
     def scalar(self) -> Scalar:
         value = self.real + self.imag * square_root(-1) if self.imag else self.real

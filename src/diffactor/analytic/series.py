@@ -15,7 +15,7 @@ from operator import add, mul
 from flint import fmpz_mat
 from gmpy2 import mpz
 
-from diffactor.analytic.blocks import Block, Layout
+from diffactor.analytic.blocks import Block, Layout, solve_levels
 from diffactor.analytic.packing import largest_bits
 from diffactor.analytic.recurrence import Recurrence
 from diffactor.analytic.splitting import Matrix, bits_per_term, jump, product, splitting_threshold
@@ -25,6 +25,8 @@ Lane = tuple[int, int, int]
 
 # A block is cut where its terms would no longer fit in the processor's cache.
 LONGEST_BLOCK, SHORTEST_BLOCK, BLOCK_BITS = 768, 64, 1 << 21
+# Bits saved in the history as a whole that repay the start of a new block.
+LEAST_SAVING = 8000
 ZERO = mpz(0)
 
 
@@ -49,6 +51,7 @@ class Goal:
     tolerance: Callable[[int], float]  # log2 of the relative residual that is acceptable from an index on
     most_terms: int
     least_table_bits: int  # keeps a divisor near a root of the indicial polynomial from rounding to zero
+    spare: Callable[[int], int]  # the low bits of the terms that are of no use from an index on
 
 
 class Series:
@@ -71,6 +74,8 @@ class Series:
         self._history: dict[Lane, list[mpz]] = {}
         self._parts = range(len(recurrence.parts))
         self._headroom = 16
+        # The history, and all terms to come, are multiples of 2^_dropped.
+        self._dropped = 0
 
     def start_ordinary(self) -> None:
         """Start the solutions z^k + O(z^order) at an ordinary point, where the first residuals are zero."""
@@ -124,7 +129,28 @@ class Series:
             previous = self.terms, excess
             # Long series go in several blocks, each packed as tightly as its terms allow.
             bits = excess if excess < 320 else max(200, excess / 5)
-            self._advance(self.terms + ceil(bits / rate * 1.03) + 2)
+            self._advance(self._shed_bits(self.terms + ceil(bits / rate * 1.03) + 2))
+
+    def _shed_bits(self, stop: int) -> int:
+        """Round away the bits that only earlier terms needed. Returns where to end the next block.
+
+        The amplification of the first residuals can ask for more bits than the result has.
+        """
+        recurrence, spare = self.recurrence, self.goal.spare
+        length, last = recurrence.length, self.terms + recurrence.length
+        worth = max(32, LEAST_SAVING // (length * len(self._history)))
+        if (later := spare(stop)) - self._dropped < worth:
+            return stop
+        # Each of the next `length` equations continues from rounded terms. 2 exceeds √2.
+        residual = 2 * length * (recurrence.norm(last) + (length + 1) * recurrence.error_norm(last))
+        margin = max(0, residual.bit_length() - recurrence.lead_norm(max(last, stop)).bit_length() - 8)
+        if (drop := spare(self.terms) - margin) - self._dropped >= worth // 2:
+            self._history = {lane: [u >> drop << drop for u in past] for lane, past in self._history.items()}
+            self.residuals.append((self.terms, residual << drop))
+            self._dropped = drop
+        if later - margin - self._dropped < worth:
+            return stop
+        return min(stop, self.terms + 16 + self.terms // 2)
 
     def _record(self, lane: Lane, n: int, value: mpz) -> None:
         order = self.recurrence.order
@@ -141,12 +167,15 @@ class Series:
         return 2 * sum(map(mul, sizes, accumulate(norm + error for norm in recurrence.column_norms(last))))
 
     def _account(self, recurrence: Recurrence, count: int, size: int) -> None:
-        """Note the residuals of the next `count` terms, with these and the history at most 2^size."""
+        """Note the residuals of the next `count` terms, with these and the history at most 2^size.
+
+        That size, and the divisions, are in units of 2^_dropped.
+        """
         last = self.terms + count
         inexact = (recurrence.length + 1) * recurrence.error_norm(last) << size
         # Each division leaves less than its divisor in each part of each level. 2 exceeds √2.
         bound = 2 * count * (recurrence.lead_norm(last) + inexact)
-        self.residuals.append((self.terms, bound << recurrence.shift))
+        self.residuals.append((self.terms, bound << (recurrence.shift + self._dropped)))
 
     def _lanes(self) -> tuple[list[Lane], Layout]:
         """The lanes in packing order. Solutions with fewer logarithms come first, to be skipped."""
@@ -159,8 +188,10 @@ class Series:
     def _advance(self, stop: int) -> None:
         """Add terms up to index `stop` at most. The indicial polynomial has no root there."""
         lanes, layout = self._lanes()
-        length = self.recurrence.length
+        length, dropped = self.recurrence.length, self._dropped
         columns = [self._history.get(lane) or [ZERO] * length for lane in lanes]
+        if dropped:
+            columns = [[u >> dropped for u in column] for column in columns]
         size = max(map(largest_bits, columns)) + self._headroom
         if not self.recurrence.error and size > splitting_threshold(self.recurrence, layout.levels):
             self._jump(
@@ -172,7 +203,7 @@ class Series:
             stop, self.terms + min(LONGEST_BLOCK, SHORTEST_BLOCK + length + BLOCK_BITS // (size * len(lanes)))
         )
         recurrence = self.recurrence.shortened(
-            max(size + length.bit_length() + 2, self.goal.least_table_bits)
+            max(size + length.bit_length() + 2, self.goal.least_table_bits - dropped)
         )
         block = Block(recurrence, layout, size, self.terms, stop)
         past = list(map(block.slots.pack, zip(*columns, strict=True)))
@@ -181,9 +212,12 @@ class Series:
         overflowed = self.terms + len(terms) < stop
         self._headroom = 2 * self._headroom + 16 if overflowed else max(16, self._headroom // 2)
         self._account(recurrence, len(terms), size)
-        recent = map(block.slots.unpack, (past + terms[-length:])[-length:])
+        recent = list(map(block.slots.unpack, (past + terms[-length:])[-length:]))
+        moments = block.moments(terms, self.period)
+        if dropped:
+            recent, moments = ([[u << dropped for u in row] for row in rows] for rows in (recent, moments))
         self._history = dict(zip(lanes, map(list, zip(*recent, strict=True)), strict=True))
-        self._add_moments(zip(lanes, zip(*block.moments(terms, self.period), strict=True), strict=True))
+        self._add_moments(zip(lanes, zip(*moments, strict=True), strict=True))
         self.terms += len(terms)
 
     def _jump(self, levels: int, stop: int) -> None:
@@ -206,6 +240,7 @@ class Series:
 
         self._add_moments(applied(step.moments).items())
         self._history, self.terms, self.jumps = applied(step.history), stop, self.jumps + 1
+        self._dropped = 0
         # The next `length` terms continue from rounded ones.
         self.residuals.append((stop, 2 * length * recurrence.norm(stop + length)))
 
@@ -237,7 +272,7 @@ class Series:
                 dropped, sums, full = max(dropped, sum(map(abs, sums[:stride]))), sums[stride:], False
             if not sums:
                 continue
-            lanes = _solve(sums, leads)
+            lanes = solve_levels(sums, leads, stride)
             top = len(lanes) // stride + multiplicity - 1
             term.update({(g, top - i // stride, i % stride): value for i, value in enumerate(lanes)})
             solution.levels = max(solution.levels, top + 1)
@@ -259,15 +294,3 @@ class Series:
                         totals[part + other] += sum(map(mul, taylor[other][t], history))
             sums += [totals[0] - totals[2], totals[1]][: len(self._parts)]
         return sums
-
-
-def _solve(sums: list[mpz], leads: list[list[mpz]]) -> list[mpz]:
-    """The lanes of the u with lead(S) u + sums nearly zero, from the top level. `leads` has the parts."""
-    stride, real, imag = len(leads), leads[0], leads[1] if len(leads) == 2 else [ZERO] * len(leads[0])
-    divisor, found = -(real[0] ** 2 + imag[0] ** 2), list[tuple[mpz, mpz]]()
-    for lane in range(0, len(sums), stride):
-        x, y = sums[lane], sums[lane + 1] if stride == 2 else ZERO
-        for a, b, (u, v) in zip(real[1:], imag[1:], reversed(found), strict=False):
-            x, y = x + a * u - b * v, y + a * v + b * u
-        found.append(((real[0] * x + imag[0] * y) // divisor, (real[0] * y - imag[0] * x) // divisor))
-    return [part for pair in found for part in pair[:stride]]

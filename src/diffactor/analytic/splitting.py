@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import chain
 from math import prod
 
 from flint import fmpz, fmpz_mat
-from gmpy2 import mpz
+from gmpy2 import gcd, mpz
 
 from diffactor.analytic.blocks import Block, Layout
 from diffactor.analytic.recurrence import Recurrence
@@ -79,7 +80,7 @@ def _leaf(recurrence: Recurrence, levels: int, period: int, start: int, stop: in
     while True:
         block = Block(recurrence, layout, denominator.bit_length() + headroom, start, stop)
         past = [denominator << (j * parts * block.slots.width) for j in range(length)]
-        terms = block.run(past)
+        terms = block.run(past, divisible=True)
         if len(terms) == stop - start:
             break
         headroom *= 4
@@ -90,7 +91,12 @@ def _leaf(recurrence: Recurrence, levels: int, period: int, start: int, stop: in
             for t in range(levels)
             for part in range(parts)
         }
-        return {key: fmpz_mat([list(map(int, row[span])) for row in rows]) for key, span in lanes.items()}
+        return {
+            key: fmpz_mat([[int(c // content) for c in row[span]] for row in rows])
+            for key, span in lanes.items()
+        }
 
-    history = list(map(block.slots.unpack, (past + terms)[-length:]))
-    return Jump(matrix(history), matrix(block.moments(terms, period)), fmpz(int(denominator)))
+    history, moments = list(map(block.slots.unpack, (past + terms)[-length:])), block.moments(terms, period)
+    # Much of the denominator cancels as a rule, and would be carried through the whole tree.
+    content = gcd(denominator, *chain(*history, *moments))
+    return Jump(matrix(history), matrix(moments), fmpz(int(denominator // content)))

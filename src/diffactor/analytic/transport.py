@@ -14,7 +14,7 @@ from diffactor.analytic.discs import Disc, Expansion, OrdinaryDisc, diagonal
 from diffactor.analytic.equation import LocalForm, OutOfReach
 from diffactor.analytic.frobenius import SingularDisc
 from diffactor.analytic.parallel import balanced, run_shares
-from diffactor.analytic.points import Point
+from diffactor.analytic.points import Anchor, Point, Symmetry
 from diffactor.analytic.routes import Route, Stretch, Turn, arc
 from diffactor.analytic.sites import Site
 from diffactor.analytic.steps import Step, follow, subdivide
@@ -27,19 +27,32 @@ GUARD_BITS = 24
 
 
 class Leg(NamedTuple):
-    """A passage through a disc from port to port, as in `Disc.transfer`, or its mirror image."""
+    """A passage through a disc from port to port, as in `Disc.transfer`, or its image under a symmetry."""
 
     disc: Disc
     enter: int | None
     leave: int | None
-    mirrored: bool = False
+    symmetry: Symmetry = Symmetry.IDENTITY
 
     def reversed(self) -> Leg:
-        return Leg(self.disc, self.leave, self.enter, self.mirrored)
+        return Leg(self.disc, self.leave, self.enter, self.symmetry)
 
     def matrix(self) -> acb_mat:
         matrix = self.disc.transfer(self.enter, self.leave)
-        return matrix.conjugate() if self.mirrored else matrix
+        if Symmetry.NEGATION in self.symmetry:
+            # The odd derivatives of f(-x) change sign.
+            signs = diagonal([(-1) ** k for k in range(self.disc.order)])
+            matrix = matrix if self.enter is None else matrix * signs
+            matrix = matrix if self.leave is None else signs * matrix
+        return matrix.conjugate() if Symmetry.CONJUGATION in self.symmetry else matrix
+
+
+def _image_port(port: int | None, symmetry: Symmetry) -> int | None:
+    """The port that corresponds to this one at the image of its singular point."""
+    if port is None:
+        return None
+    port += 2 if Symmetry.NEGATION in symmetry else 0
+    return -port if Symmetry.CONJUGATION in symmetry else port
 
 
 def backwards(legs: Sequence[Leg]) -> list[Leg]:
@@ -52,12 +65,10 @@ class Transport:
     def __init__(self, estimates: Estimates, canonical: Sequence[Site] = (), jobs: int = 1) -> None:
         self.equation, self.chart = equation, chart = estimates.equation, estimates.chart
         self._estimates, self._canonical, self._jobs = estimates, canonical, jobs
-        self._is_real = equation.field.is_real
-        if self._is_real:
-            chart.pair_mirrors()
+        chart.pair_images(equation.symmetries)
         self._ordinary: dict[tuple[Point, Point], OrdinaryDisc] = {}
         self._steps: dict[Disc, Step] = {}
-        self._singular: dict[Site, SingularDisc] = {}
+        self._singular: dict[Anchor | None, tuple[SingularDisc, Symmetry]] = {}
 
     def legs(self, route: Route) -> list[Leg]:
         return [
@@ -69,21 +80,23 @@ class Transport:
     def _stretch(self, stretch: Stretch) -> list[Leg]:
         start, corners, end = stretch
         (x, y), (u, v) = corners[0], corners[-1]
-        # A stretch, its reverse and their mirror images then get the same discs.
+        # A stretch, its reverse and their images then get the same discs.
+        if Symmetry.NEGATION in self.equation.symmetries:
+            x, u = abs(x), abs(u)
         if (abs(v), u) < (abs(y), x):
             return backwards(self._stretch(Stretch(end, corners[::-1], start)))
         return list(map(self._step, follow(self.chart, start, corners, end)))
 
     def _step(self, step: Step) -> Leg:
         start, end = step.start, step.end
-        views = [(start, end, False)]
-        if self._is_real and (a := start.mirrored()) and (b := end.mirrored()):
-            views.append((a, b, True))
-        for a, b, mirrored in views:
+        for symmetry in self.equation.symmetries:
+            a, b = start.image(symmetry), end.image(symmetry)
+            if a is None or b is None:
+                continue
             if (a, b) in self._ordinary:
-                return Leg(self._ordinary[a, b], 2, 0, mirrored)
+                return Leg(self._ordinary[a, b], 2, 0, symmetry)
             if (b, a) in self._ordinary:
-                return Leg(self._ordinary[b, a], 0, 2, mirrored)
+                return Leg(self._ordinary[b, a], 0, 2, symmetry)
         disc = self._ordinary[start, end] = OrdinaryDisc(LocalForm(self.equation, start, end), step.decay)
         self._steps[disc] = step
         return Leg(disc, 2, 0)
@@ -94,16 +107,21 @@ class Transport:
             return []
         if not site.expandable:
             return self.legs(list(arc(self.chart, turn)))
-        step, mirror = self.chart.step(site), site.mirror
-        # The conjugates of a basis are a basis at the conjugate point, but not always the canonical one.
-        if site not in self._singular and site not in self._canonical and isinstance(mirror, Site):
-            image = self._singular.get(mirror)
-            if image is not None and image.step == step:
-                return [Leg(image, enter and -enter, leave and -leave, True)]
         if site not in self._singular:
-            decay = log2(self.chart.gaps[site]) - log2(self.chart.units(step))
-            self._singular[site] = SingularDisc(self.equation, site, step, decay, site in self._canonical)
-        return [Leg(self._singular[site], enter, leave)]
+            self._singular[site] = self._singular_disc(site)
+        disc, symmetry = self._singular[site]
+        return [Leg(disc, _image_port(enter, symmetry), _image_port(leave, symmetry), symmetry)]
+
+    def _singular_disc(self, site: Site) -> tuple[SingularDisc, Symmetry]:
+        """A disc at an image of the point. The choice is final, as it fixes the basis there."""
+        step, canonical = self.chart.step(site), site in self._canonical
+        # The image of a basis is a basis, but not always the canonical one.
+        for symmetry in () if canonical else self.equation.symmetries:
+            disc, other = self._singular.get(site.image(symmetry), (None, symmetry))
+            if disc is not None and disc.step == step:
+                return disc, symmetry ^ other
+        decay = log2(self.chart.gaps[site]) - log2(self.chart.units(step))
+        return SingularDisc(self.equation, site, step, decay, canonical), Symmetry.IDENTITY
 
     def _refine(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
         """The legs, with the steps cut where the solutions change too fast for this precision."""
@@ -117,7 +135,7 @@ class Transport:
             if count > MOST_PIECES:
                 raise OutOfReach("the solutions change too fast")
             pieces = list(map(self._step, subdivide(self.chart, self._steps[disc], count)))
-            pieces = [piece._replace(mirrored=piece.mirrored != leg.mirrored) for piece in pieces]
+            pieces = [piece._replace(symmetry=piece.symmetry ^ leg.symmetry) for piece in pieces]
             refined += pieces if leg.enter == 2 else backwards(pieces)
         return refined
 
