@@ -156,3 +156,25 @@ def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, shed, m
             true = sum(map(abs, applied.coeffs()[start:])) / abs(polys[-1][0])
             bound = arb(int(sum(b for n, b in series.residuals if n >= start))) / recurrence.lead()
             assert 0 < true < bound
+
+
+def test_the_residual_of_shedding_bits_covers_what_was_rounded_away(monkeypatch):
+    monkeypatch.setattr("diffactor.analytic.series.LEAST_SAVING", 0)
+    with ctx.workprec(2000):
+        polys = [acb_poly([0, 0, 10**6, 7]), acb_poly([0, -500, 1]), acb_poly([3, 1])]
+        recurrence = Recurrence.of(polys, fmpq(0), 1000)
+        series = Series(recurrence, Goal(300, 1.0, lambda n: -20.0, 100, 0, lambda n: 200), 1)
+        series.start_ordinary()
+        while series.terms < 12:
+            series._advance(12)
+        before, known = series._history[0, 0, 0], len(series.residuals)
+        series._shed_bits(20)
+        changes = [int(u - v) for u, v in zip(before, series._history[0, 0, 0], strict=True)]
+        terms = [0] * (12 - len(changes)) + changes
+        applied = sum(
+            (p * acb_poly([perm(n, k) * u for n, u in enumerate(terms)]) for k, p in enumerate(polys)),
+            acb_poly(),
+        )
+        ((start, bound),) = series.residuals[known:]
+        assert start == 12
+        assert 0 < sum(map(abs, applied.coeffs()[12:])) / 3 < int(bound) / recurrence.lead()

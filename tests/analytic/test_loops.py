@@ -154,3 +154,14 @@ def test_a_loop_stays_near_its_base_when_the_next_point_is_far():
     ratio = arb(10) ** -30
     integral = 2 * ratio.hypgeom_2f1(fmpq(-1, 6), fmpq(1, 2), fmpq(3, 2)) / (1 - ratio).root(6)
     assert_encloses(system.matrix(loop, 200), acb_mat([[1, -2 * integral], [0, -1]]), 170)
+
+
+def test_the_cost_counts_fast_growth_between_two_clusters():
+    """Within each pair of close points the solutions change slowly, whatever the constant."""
+    lead = "x*(x - 1/10^9)*(x - 1)*(x - 1 - 1/10^9)"
+
+    def dearest(constant):
+        system = LoopSystem(parse(f"{lead}*(Dx^2 - {constant}) + 1/10^12"), base=fmpq(1, 2 * 10**9))
+        return max(system.cost(loop, 64) for loop in system.loops)
+
+    assert dearest(10**12) > 100 * dearest(1)

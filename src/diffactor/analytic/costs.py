@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from diffactor.analytic.chart import Chart, Position, distance
+from diffactor.analytic.chart import Chart, Position, between, distance
 from diffactor.analytic.discs import Disc
 from diffactor.analytic.equation import Equation
 from diffactor.analytic.frobenius import SingularDisc
@@ -39,7 +39,9 @@ def series_cost(
     words = (height + 8 * order) / 64 * (size / 2 + height + 8 * order) / 64
     product = 3 * OPERATION + words * WORD_PRODUCT * lanes * parts * (levels + 1) / 2
     term = length * levels * parts * product + (3 * order + 4 * lanes * levels * parts + 10) * OPERATION
-    return size / decay * term + 200 * (order + 1) * (length + order) * OPERATION
+    # The tables and the bounds, whose entries grow longer with the recurrence.
+    setup = 5000 + (200 + 2 * length) * (order + 1) * (length + order)
+    return size / decay * term + setup * OPERATION
 
 
 def ordinary_cost(equation: Equation, bits: float, decay: float, real: bool) -> float:
@@ -67,12 +69,15 @@ class Estimates:
     def _rate(self, site: Site, radius: int) -> float:
         """The solutions change by about e^rate over the radius, at that distance from a singular point."""
         if (site, radius) not in self._rates:
-            (x, y), chart = self.chart.positions[site], self.chart
-            logarithm = (
-                self.equation.wave_number(chart.point((x + radius, y))) + math.log2(radius) - chart.bits
-            )
-            self._rates[site, radius] = max(0.0, 2 ** min(logarithm, RATE_BITS) - self.equation.order / 2)
+            x, y = self.chart.positions[site]
+            self._rates[site, radius] = self._rate_at((x + radius, y), radius)
         return self._rates[site, radius]
+
+    def _rate_at(self, position: Position, length: int) -> float:
+        logarithm = (
+            self.equation.wave_number(self.chart.point(position)) + math.log2(length) - self.chart.bits
+        )
+        return float(max(0.0, 2 ** min(logarithm, RATE_BITS) - self.equation.order / 2))
 
     def rate(self, site: Site) -> float:
         return self._rate(site, self.chart.gaps[site] // 2)
@@ -135,6 +140,16 @@ class Estimates:
 
     def edge_between(self, origin: Site, site: Site) -> float:
         return self.edge(self.chart.positions[origin], self.chart.gaps[origin] // 2, site, self.rate(origin))
+
+    def midway(self, origin: Position, site: Site) -> float:
+        """What an edge costs beyond `edge` if the solutions change fast in its middle, unlike at its ends."""
+        middle = between(origin, self.chart.positions[site], 1, 2)
+        half, room = distance(origin, middle), self.chart.clearance(middle)
+        # Next to a singular point the rate says nothing about the rest of the edge.
+        if 16 * room < half:
+            return 0.0
+        rate = self._rate_at(middle, min(half, room))
+        return self._step(rate, middle[1] == 0) * half / min(half, room) if rate > 4 * CALM_RATE else 0.0
 
     def scale(self, bits: int) -> float:
         """The factor from the costs here to those at another precision."""

@@ -108,9 +108,12 @@ class LoopSystem:
     def _edge_costs(self) -> dict[Branch, float]:
         estimates, room = self._estimates, self.chart.clearance(self.chart.position(self.origin))
         return {
-            b: estimates.edge_between(b.parent.site, b.site)
-            if b.parent
-            else estimates.edge(b.origin, room, b.site)
+            b: estimates.midway(b.origin, b.site)
+            + (
+                estimates.edge_between(b.parent.site, b.site)
+                if b.parent
+                else estimates.edge(b.origin, room, b.site)
+            )
             for b in (loop.branch for loop in self.tour if not loop.likely_apparent)
         }
 

@@ -119,14 +119,18 @@ class Series:
         while True:
             tail = self._tail()
             lead_bits = self.recurrence.lead_bits - 1
-            excess = tail.bit_length() - lead_bits - goal.precision - goal.tolerance(self.terms)
+            size, tolerance = tail.bit_length() - lead_bits - goal.precision, goal.tolerance(self.terms)
+            excess = size - tolerance
             if excess <= 0 or not tail or self.terms >= goal.most_terms:
                 self.residuals.append((self.terms, tail))
                 return
             if previous is not None and self.terms > previous[0]:
-                measured = (previous[1] - excess) / (self.terms - previous[0])
+                measured = (previous[1] - size) / (self.terms - previous[0])
                 rate = max(measured, min(goal.decay, 6.0) * 0.7)
-            previous = self.terms, excess
+            previous = self.terms, size
+            # Later residuals are amplified less.
+            relief = goal.tolerance(self.terms + ceil(excess / rate / 2)) - tolerance
+            excess -= max(0, min(relief, excess * 0.7))
             # Long series go in several blocks, each packed as tightly as its terms allow.
             bits = excess if excess < 320 else max(200, excess / 5)
             self._advance(self._shed_bits(self.terms + ceil(bits / rate * 1.03) + 2))
