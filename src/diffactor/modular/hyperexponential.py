@@ -32,9 +32,12 @@ def without_polynomial(factor: list[Poly], operator: Operator, ring: Ring) -> li
 
 
 def with_polynomial(operator: Operator, small: Operator) -> Operator | None:
-    """A right factor of order 1 whose solution is that of `small` times a rational function."""
+    """The right factor whose solution is that of `small` times a rational function, if there is just one.
+
+    Among several, the rational solutions do not tell which was found modulo the prime.
+    """
     slope = small.monic().coefficient(0)
     twisted = operator.twist(slope).primitive()
     ansatz = RationalAnsatz(twisted, singular_places(twisted))
     solutions = ansatz.solutions() if ansatz.exact_cost <= POLYNOMIAL_COST_LIMIT else []
-    return first_order_annihilator(solutions[0]).twist(-slope) if solutions else None
+    return first_order_annihilator(solutions[0]).twist(-slope) if len(solutions) == 1 else None
