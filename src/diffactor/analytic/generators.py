@@ -38,8 +38,8 @@ class Frame:
 
     The columns of `basis` are the derivatives at the base of a Frobenius basis at the singular point.
     `formal` is lower triangular, with exact zeros between classes. Two columns have the same label in
-    `classes` exactly when their exponents differ by an integer. The basis is defined over the field of the
-    point and its exponents, but another precision may give another basis.
+    `classes` exactly when their exponents differ by an integer. The basis may be turned by half a turn, and
+    another precision may give another basis.
     """
 
     basis: acb_mat
