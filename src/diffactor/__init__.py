@@ -3,53 +3,20 @@
 The names in `__all__` are the public interface. The modules behind them may change.
 """
 
-from diffactor.algebra.operators import Operator, generators
-from diffactor.errors import DiffactorError, InputError, UndecidedError, VerificationError
-from diffactor.factoring.results import Factorization, RightFactor
-from diffactor.factorization import factor, right_factor
-from diffactor.numerics import Monodromy, evaluate, monodromy, transition_matrix
-from diffactor.sampling import random_operator
-from diffactor.singularities import analyze, formal_solutions
-from diffactor.structure import (
-    decompose,
-    eigenring,
-    exponential_solutions,
-    minimal_annihilator,
-    rational_solutions,
-    symmetric_product,
-)
-from diffactor.text.formats import to_text
-from diffactor.text.parser import parse
-from diffactor.text.symbolic import from_sympy, to_sympy
-from diffactor.verification import verify
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "DiffactorError",
-    "Factorization",
-    "InputError",
-    "Monodromy",
-    "Operator",
-    "RightFactor",
-    "UndecidedError",
-    "VerificationError",
-    "analyze",
-    "decompose",
-    "eigenring",
-    "evaluate",
-    "exponential_solutions",
-    "factor",
-    "formal_solutions",
-    "from_sympy",
-    "generators",
-    "minimal_annihilator",
-    "monodromy",
-    "parse",
-    "random_operator",
-    "rational_solutions",
-    "right_factor",
-    "symmetric_product",
-    "to_sympy",
-    "to_text",
-    "transition_matrix",
-    "verify",
-]
+if TYPE_CHECKING:
+    from diffactor.public import *  # noqa: F403
+else:
+    # The interface loads whole at its first use, and not before: the command imports this package too,
+    # and on a small operator would spend a third of its time loading numerics that it does not need.
+    def __getattr__(name: str) -> object:
+        public = import_module("diffactor.public")
+        globals().update({key: getattr(public, key) for key in (*public.__all__, "__all__")})
+        if name not in globals():
+            raise AttributeError(f"module 'diffactor' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return list(__getattr__("__all__"))

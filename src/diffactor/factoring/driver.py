@@ -12,10 +12,9 @@ from diffactor.algebra.fields import QQ, Field
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.relative import is_rational
 from diffactor.factoring.exact import exact_stage
-from diffactor.factoring.monodromy.stage import inherit, monodromy_stage
 from diffactor.factoring.results import NOT_EXAMINED, Factorization, undecided
-from diffactor.factoring.schedule import delayed, interleave
-from diffactor.factoring.task import Irreducible, Outcome, Progress, Proof, Split, Task
+from diffactor.factoring.schedule import interleave
+from diffactor.factoring.task import Irreducible, Outcome, Progress, Proof, Split, Stage, Task
 from diffactor.modular.annihilator import divide, finish
 
 logger = logging.getLogger("diffactor")
@@ -32,10 +31,16 @@ def search(task: Task, method: str) -> Outcome:
     if method != "monodromy":
         stages.append((1, exact_stage(task)))
     if method != "exact":
-        stages.append(
-            (MONODROMY_PRICE, delayed(MONODROMY_DELAY + 10 * task.local.cost, monodromy_stage(task)))
-        )
+        stages.append((MONODROMY_PRICE, _numerical_stage(task)))
     return finish(interleave(stages))
+
+
+def _numerical_stage(task: Task) -> Stage:
+    yield MONODROMY_DELAY + 10 * task.local.cost
+    # Most runs end before this point, and loading the numerics would take longer than they do.
+    from diffactor.factoring.monodromy.stage import monodromy_stage
+
+    return (yield from monodromy_stage(task))
 
 
 @dataclass
@@ -113,9 +118,9 @@ def _task_for(piece: _Piece, field: Field, template: Task) -> Task:
         right = piece.origin[1]
         if piece.operator == right:
             left = parent.operator.right_divmod(right)[0].primitive()
-            task.monodromy = inherit(parent, left, task.operator)[1]
+            task.monodromy = parent.monodromy.of_factors(parent.operator, left, task.operator)[1]
         else:
-            task.monodromy = inherit(parent, task.operator, right)[0]
+            task.monodromy = parent.monodromy.of_factors(parent.operator, task.operator, right)[0]
     return task
 
 

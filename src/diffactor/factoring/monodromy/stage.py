@@ -13,7 +13,6 @@ from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
-from diffactor.algebra.operators import Operator
 from diffactor.analytic.equation import OutOfReach
 from diffactor.analytic.generators import LoopSystem
 from diffactor.errors import PrecisionError
@@ -79,12 +78,6 @@ def _from_loops(task: Task) -> Stage:
         except PrecisionError:
             continue  # The plan sees what is missing from the round, and raises the precision.
     return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
-
-
-def inherit(task: Task, left: Operator, right: Operator) -> tuple[Monodromy | None, Monodromy | None]:
-    """What the tasks for the two factors of this one's operator should hold as their `monodromy`."""
-    known: Monodromy = task.monodromy
-    return known.of_factors(task.operator, left, right)
 
 
 def _from_inherited(task: Task, known: Monodromy) -> Step:
