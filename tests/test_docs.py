@@ -1,6 +1,6 @@
 """The examples in the README and in docs/ run, and print what they show.
 
-A page runs from top to bottom in one empty folder. Its ```python blocks are doctests. In its ```console blocks each
+Each page runs in one empty folder. Its ```python blocks are doctests. In its ```console blocks each
 line after `$ ` is a shell command, followed by what it prints, where `...` stands for any text. Blocks in
 other languages, such as ```sh for installing, are not run.
 """

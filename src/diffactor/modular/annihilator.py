@@ -109,8 +109,6 @@ def usable_series(seed: Seed, stream: Iterator[Residue]) -> Iterator[Series]:
 def _narrowed(series: Series, ansatz: Ansatz, factor: list[Poly]) -> Ansatz:
     """The smallest ansatz that gives the same factor, for use at further primes."""
     order = len(factor) - 1
-    if len(ansatz.chosen) > 1:
-        return ansatz
     degree = max(c.degree() + order - k for k, c in enumerate(factor) if c)
     narrow = Ansatz.sized(series, ansatz.chosen, order, degree)
     if (least := narrow.least_degree(series)) is None:
