@@ -9,6 +9,7 @@ from diffactor.arguments import is_limit, nonzero_operator, require_positive
 from diffactor.errors import InputError
 from diffactor.factoring.driver import METHODS, factorizations
 from diffactor.factoring.results import Factorization, RightFactor
+from diffactor.locking import LOCK
 
 
 def factor(
@@ -50,9 +51,9 @@ def _run(
 ) -> Factorization:
     _check_options(operator, method, seed, jobs)
     if not is_limit(timeout):
-        return deque(
-            factorizations(operator, method=method, seed=seed, jobs=jobs, one_step=one_step), maxlen=1
-        )[0]
+        with LOCK:
+            steps = factorizations(operator, method=method, seed=seed, jobs=jobs, one_step=one_step)
+            return deque(steps, maxlen=1)[0]
     # Only a time limit needs a process, and the machinery for one is slow to import.
     from diffactor.supervisor import supervised
 

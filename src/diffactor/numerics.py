@@ -16,6 +16,7 @@ from diffactor.analytic.paths import Continuation
 from diffactor.analytic.points import Point, Vertex
 from diffactor.arguments import Number, exact_number, exact_numbers, nonzero_operator, require_positive
 from diffactor.errors import InputError
+from diffactor.locking import exclusive
 
 __all__ = ["Monodromy", "Vertex", "evaluate", "monodromy", "transition_matrix"]
 
@@ -37,6 +38,7 @@ class Monodromy:
     matrices: tuple[acb_mat, ...]
 
 
+@exclusive
 def transition_matrix(
     operator: Operator, path: Iterable[Number | Vertex], *, bits: int = 53, jobs: int = 1
 ) -> acb_mat:
@@ -56,6 +58,7 @@ def transition_matrix(
     return _enclose(lambda work: [continuation.matrix(work)], bits, operator, len(continuation.legs))[0]
 
 
+@exclusive
 def evaluate(
     operator: Operator,
     initial_values: Iterable[Number],
@@ -93,6 +96,7 @@ def evaluate(
     return _enclose(value, bits, operator, len(continuation.legs))[0][0, 0]
 
 
+@exclusive
 def monodromy(
     operator: Operator, *, base: Number | Vertex | None = None, bits: int = 53, jobs: int = 1
 ) -> Monodromy:

@@ -10,6 +10,7 @@ from diffactor.algebra.operators import Operator
 from diffactor.arguments import Number, nonzero_operator, projective_point, require_positive
 from diffactor.local.formal import Exponent, FormalSolution, exponents_at, formal_basis
 from diffactor.local.places import Place, place_at, singular_places
+from diffactor.locking import exclusive
 
 TERMS_LIMIT = 10**4
 
@@ -41,6 +42,7 @@ class SingularPoint:
         return f"{self.location}: {self.kind}, exponents {exponents}"
 
 
+@exclusive
 def analyze(operator: Operator) -> list[SingularPoint]:
     """The singular points, with infinity last if it is one."""
     if nonzero_operator(operator).order == 0:
@@ -60,6 +62,7 @@ def _is_ordinary(place: Place) -> bool:
     return place.apparent and place.part.classes[0].means()[-1] == place.operator.order - 1
 
 
+@exclusive
 def formal_solutions(operator: Operator, point: Number = 0, terms: int = 6) -> list[FormalSolution]:
     """A basis of the formal solutions at a point or at "infinity", with one for each set of conjugates."""
     require_positive("terms", terms, TERMS_LIMIT)

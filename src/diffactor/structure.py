@@ -18,8 +18,10 @@ from diffactor.factoring.sieves import may_have_rational_solution
 from diffactor.factorization import factor
 from diffactor.local.places import place_at, singular_places
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator
+from diffactor.locking import exclusive
 
 
+@exclusive
 def rational_solutions(operator: Operator) -> list[Operator]:
     """A basis of the solutions that are rational functions, as operators of order 0."""
     operator = nonzero_operator(operator).primitive()
@@ -48,6 +50,7 @@ class ExponentialSolutions:
         return tuple(first_order_annihilator(f).twist(self.integrand).primitive() for f in self.multipliers)
 
 
+@exclusive
 def exponential_solutions(operator: Operator) -> list[ExponentialSolutions]:
     """All solutions y with y'/y rational, and so all right factors of order 1, in families.
 
@@ -74,11 +77,13 @@ def _simplest_family(integrand: Operator, multipliers: list[Operator]) -> Expone
     return ExponentialSolutions(integrand, tuple(f / unit for f in multipliers))
 
 
+@exclusive
 def eigenring(operator: Operator) -> list[Operator]:
     """A basis of the operators T of lower order for which the operator divides operator*T on the right."""
     return proved_eigenring(nonzero_operator(operator).primitive())
 
 
+@exclusive
 def decompose(operator: Operator) -> list[Operator]:
     """Indecomposable operators over one field, whose lclm is the operator and whose orders add up to its."""
     summands = indecomposables(nonzero_operator(operator).primitive())
@@ -86,6 +91,7 @@ def decompose(operator: Operator) -> list[Operator]:
     return [summand.over(field) for summand in summands]
 
 
+@exclusive
 def minimal_annihilator(
     operator: Operator,
     initial_values: Iterable[Number] | None = None,
@@ -119,6 +125,7 @@ def minimal_annihilator(
     return minimal(operator, position, exact_number(0), terms or [0])
 
 
+@exclusive
 def symmetric_product(first: Operator, second: Operator) -> Operator:
     """The primitive operator whose solutions are spanned by the products of solutions of the two."""
     if 0 in (nonzero_operator(first).order, nonzero_operator(second).order):

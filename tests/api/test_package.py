@@ -1,3 +1,4 @@
+import doctest
 import subprocess
 import sys
 
@@ -31,3 +32,33 @@ from diffactor.text.parser import parse
 print(result.proved, {"gmpy2", "cypari", "sympy", "diffactor.analytic"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True set()\n"
+
+
+def test_threads_may_be_first_to_need_a_number_field():
+    script = """
+import signal, time
+from concurrent.futures import ThreadPoolExecutor
+import diffactor, flint
+
+def work(n):
+    field = diffactor.factor(diffactor.parse(f"Dx^3 - {n}")).field
+    ball = diffactor.transition_matrix(diffactor.parse("x*Dx - 2"), [1, n], bits=100 * n)[0, 0]
+    return field.degree, ball.contains(n * n)
+
+with ThreadPoolExecutor(4) as pool:
+    print(set(pool.map(work, [2, 3, 5, 7])), flint.ctx.prec)
+try:
+    signal.raise_signal(signal.SIGINT)
+    time.sleep(60)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], text=True) == "{(6, True)} 53\ninterrupted\n"
+    )
+
+
+@pytest.mark.parametrize("name", ["factor", "parse", "to_text", "transition_matrix", "evaluate", "monodromy"])
+def test_the_examples_in_docstrings_run(name):
+    (test,) = doctest.DocTestFinder().find(function := getattr(diffactor, name), globs={name: function})
+    assert doctest.DocTestRunner().run(test) == (0, len(test.examples))

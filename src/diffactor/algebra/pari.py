@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import signal
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -17,17 +19,35 @@ STACK_BYTES = 2**24
 STACK_LIMIT_BYTES = 2**31
 
 
-@cache
-def _pari() -> Any:
-    # The import replaces signal handlers. The interpreter still remembers its own: put them back.
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
-    handlers = {number: signal.getsignal(number) for number in numbers}
-    from cypari import pari
-
+@contextmanager
+def _keeping_signal_handlers() -> Iterator[None]:
+    """Importing cypari replaces signal handlers, which outside the main thread is an error."""
     if threading.current_thread() is threading.main_thread():
+        numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
+        # The interpreter still remembers its own handlers, so they can be put back.
+        handlers = {number: signal.getsignal(number) for number in numbers}
+        yield
         for number, handler in handlers.items():
             if handler is not None:
                 signal.signal(number, handler)
+        return
+    install, importer = signal.signal, threading.get_ident()
+
+    def ignore_the_importer(number: Any, handler: Any) -> Any:
+        return signal.getsignal(number) if threading.get_ident() == importer else install(number, handler)
+
+    signal.signal = ignore_the_importer  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        signal.signal = install
+
+
+@cache
+def _pari() -> Any:
+    with _keeping_signal_handlers():
+        from cypari import pari
+
     pari.default("debugmem", 0)
     pari.allocatemem(STACK_BYTES, STACK_LIMIT_BYTES, silent=True)
     return pari

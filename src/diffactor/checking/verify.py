@@ -14,11 +14,13 @@ from diffactor.algebra.operators import Operator
 from diffactor.algebra.relative import is_rational, powers, rational_coordinates, scalars_of, with_scalars
 from diffactor.checking import exact, monodromy
 from diffactor.errors import VerificationError
+from diffactor.locking import exclusive
 from diffactor.text.saved import read_result
 
 _ORDERS = {"order-zero": 0, "order-one": 1}
 
 
+@exclusive
 def verify(data: object) -> None:
     """Return if every claim of a result holds, and raise VerificationError if one does not.
 

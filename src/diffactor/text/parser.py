@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from diffactor.algebra.numbers import Scalar
 from diffactor.algebra.operators import Operator
 from diffactor.errors import InputError
+from diffactor.locking import exclusive
 from diffactor.text.constants import over_smallest_field
 from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.idioms import reduce_idioms
@@ -38,6 +39,7 @@ def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar], varia
         raise tokens.error(reader.blamed, f"terms nest deeper than the limit of {MAX_NESTING}") from None
 
 
+@exclusive
 def parse(text: str, syntax: str = "auto") -> Operator:
     """Read an operator or a homogeneous linear equation, in the notation of a system or a textbook.
 
