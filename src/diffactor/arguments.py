@@ -53,10 +53,20 @@ def exact_number(value: object) -> Scalar:
     raise InputError(f"expected an exact number, such as 3 or '1/2+I', not {type(value).__name__}")
 
 
-def exact_numbers(name: str, values: object) -> list[Scalar]:
+def number_list(name: str, values: object) -> list[object]:
+    """The entries of an ordered collection, not yet converted."""
     if isinstance(values, str | bytes | set | frozenset | dict) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list of numbers")
-    return [exact_number(value) for value in values]
+    return list(values)
+
+
+def exact_numbers(name: str, values: object) -> list[Scalar]:
+    return [exact_number(value) for value in number_list(name, values)]
+
+
+def require_initial_values(operator: Operator, count: int) -> None:
+    if count != operator.order:
+        raise InputError(f"an operator of order {operator.order} needs as many initial values, not {count}")
 
 
 def projective_point(value: object) -> Scalar | None:

@@ -14,11 +14,17 @@ from diffactor.analytic.equation import Equation, OutOfReach
 from diffactor.analytic.generators import LoopSystem
 from diffactor.analytic.paths import Continuation
 from diffactor.analytic.points import Point, Vertex
-from diffactor.arguments import Number, exact_number, exact_numbers, nonzero_operator, require_positive
+from diffactor.arguments import (
+    Number,
+    exact_number,
+    exact_numbers,
+    nonzero_operator,
+    number_list,
+    require_initial_values,
+    require_positive,
+)
 from diffactor.errors import InputError
 from diffactor.locking import exclusive
-
-__all__ = ["Monodromy", "Vertex", "evaluate", "monodromy", "transition_matrix"]
 
 MAX_BITS = 100_000_000
 
@@ -80,10 +86,7 @@ def evaluate(
     values = list(map(Point.of, exact_numbers("the initial values", initial_values)))
     bits = ceil(digits * log2(10)) + 1
     continuation = _continuation(operator, path, bits, jobs)
-    if len(values) != operator.order:
-        raise InputError(
-            f"an operator of order {operator.order} needs as many initial values, not {len(values)}"
-        )
+    require_initial_values(operator, len(values))
     row = continuation.value_row()
     if row is None:
         return acb(0)
@@ -145,9 +148,7 @@ def _enclose(
 
 def _continuation(operator: Operator, path: Iterable[Number | Vertex], bits: int, jobs: int) -> Continuation:
     require_positive("jobs", jobs)
-    if isinstance(path, str | bytes | set | frozenset | dict) or not isinstance(path, Iterable):
-        raise InputError("the path must be a list of numbers")
-    vertices = list(map(_point, path))
+    vertices = list(map(_point, number_list("the path", path)))
     if not vertices:
         raise InputError("the path has no points")
     return Continuation(Equation(nonzero_operator(operator)), vertices, bits, jobs)

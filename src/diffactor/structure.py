@@ -9,7 +9,14 @@ from math import factorial
 from diffactor.algebra.fields import common_field
 from diffactor.algebra.operators import Operator
 from diffactor.algebra.products import product_annihilator
-from diffactor.arguments import Number, exact_number, exact_numbers, nonzero_operator, projective_point
+from diffactor.arguments import (
+    Number,
+    exact_number,
+    exact_numbers,
+    nonzero_operator,
+    projective_point,
+    require_initial_values,
+)
 from diffactor.errors import InputError, UndecidedError
 from diffactor.factoring.decomposition import indecomposables, proved_eigenring
 from diffactor.factoring.exact import EXACT_ALLOWANCE
@@ -111,10 +118,7 @@ def minimal_annihilator(
     if series is not None:
         return minimal(operator, position, exact_number(exponent), exact_numbers("the series", series))
     values = exact_numbers("the initial values", initial_values)
-    if len(values) != operator.order:
-        raise InputError(
-            f"an operator of order {operator.order} needs as many initial values, not {len(values)}"
-        )
+    require_initial_values(operator, len(values))
     if exact_number(exponent):
         raise InputError("an exponent goes with a series, not with initial values")
     if position is None or place_at(operator, position).multiplicity:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from diffactor.arguments import is_limit
 from diffactor.checking import verify as checking
 from diffactor.errors import UndecidedError
@@ -22,10 +20,6 @@ def verify(data: object, *, timeout: float | None = None) -> None:
 
     try:
         with Worker() as worker:
-            worker.call(_verify_in_child, data, timeout=timeout)
+            worker.compute(checking.verify, data, timeout=timeout)
     except Stopped as stop:
         raise UndecidedError(str(stop)) from None
-
-
-def _verify_in_child(send: Callable[[object], None], data: object) -> None:
-    checking.verify(data)

@@ -14,7 +14,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from diffactor.errors import DiffactorError
 
@@ -23,6 +23,7 @@ _START = "import sys; sys.path[:] = sys.argv[1:]; from diffactor.worker import s
 _GUARD = 'read line; kill -s KILL -- "-$0"'
 _HAS_GROUPS = os.name == "posix"
 _LOGGER = logging.getLogger("diffactor")
+_Value = TypeVar("_Value")
 
 
 class Stopped(DiffactorError):
@@ -70,6 +71,10 @@ def serve(requests_descriptor: int, answers_descriptor: int) -> None:
                 except Exception:
                     error = RuntimeError(f"{type(error).__name__}: {error}")
                 _write(answers, ("raise", error))
+
+
+def _without_sending(send: object, function: Callable[..., object], *arguments: object) -> object:
+    return function(*arguments)
 
 
 class _Fork:
@@ -158,6 +163,11 @@ class Worker:
         for stream in (self._process.stdin, self._process.stdout):
             with contextlib.suppress(OSError):
                 stream.close()
+
+    def compute(self, function: Callable[..., _Value], *arguments: object, timeout: float | None) -> _Value:
+        """`call` for a function that sends no messages."""
+        value: _Value = self.call(_without_sending, function, *arguments, timeout=timeout)
+        return value
 
     def call(
         self,

@@ -68,14 +68,14 @@ def test_fuchs_relation_matches_the_classical_criterion_for_gauss_equations():
 def test_fuchs_relation_stays_valid_when_it_runs_out_of_steps():
     primes = [(2, 3, 5, 7, 11, 13, 17), (19, 23, 29, 31, 37, 41, 43)]
     first, second = (prod(theta**3 - theta**2 / p + 2 for p in group) for group in primes)
-    relation = task_for((first - x * second) * ELLIPTIC).fuchs
+    relation = task_for((first - x * second) * ELLIPTIC).local.fuchs
     assert not relation.sharp and 2 in relation.orders
 
 
 def test_conjugate_points_choose_their_exponents_independently():
     # (x - I)^(1/3) and its conjugate: each factor takes 1/3 at one point and 0 at the other.
     operator = (Dx - THIRD / (x - I)).lclm(Dx - THIRD / (x + I)).over(QQ)
-    assert task_for(operator).fuchs.orders == {1}
+    assert task_for(operator).local.fuchs.orders == {1}
 
 
 def test_rational_solutions_split_on_either_side():

@@ -47,13 +47,8 @@ def json_text(data: object) -> str:
     return json.dumps(data, indent=2)
 
 
-def _call(send: object, function: Callable[..., object], *arguments: object) -> object:
-    return function(*arguments)
-
-
 def computed(options: Namespace, function: Callable[..., _Value], *arguments: object) -> _Value:
     """`function(*arguments)`, from a child process under the command's time limit."""
     with Worker(fresh=getattr(options, "jobs", 1) > 1) as worker, StatusLine() as line:
         line.show("computing")
-        value: _Value = worker.call(_call, function, *arguments, timeout=options.timeout)
-    return value
+        return worker.compute(function, *arguments, timeout=options.timeout)

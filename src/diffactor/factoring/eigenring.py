@@ -6,7 +6,7 @@ from flint import fmpq
 
 from diffactor.algebra.matrices import Matrix
 from diffactor.algebra.operators import Operator
-from diffactor.factoring.monodromy.commutant import invariant_kernel
+from diffactor.factoring.commutant import invariant_kernel
 from diffactor.factoring.task import Split, Stage, Task, Undecided
 from diffactor.local.places import ordinary_point
 from diffactor.modular.annihilator import factor_from_initial_values

@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 from diffactor.algebra.operators import Operator
 from diffactor.local.analysis import LocalData
-from diffactor.local.fuchs import FuchsRelation
 from diffactor.local.places import Place
 
 # A JSON object with a "kind", and what a replay of that kind needs.
@@ -88,10 +87,6 @@ class Task:
     @property
     def places(self) -> list[Place]:
         return self.local.places
-
-    @property
-    def fuchs(self) -> FuchsRelation:
-        return self.local.fuchs
 
     def for_operator(self, operator: Operator) -> Task:
         """A fresh task within the same run."""

@@ -17,7 +17,7 @@ from diffactor.algebra.numbers import Scalar
 from diffactor.algebra.operators import Operator
 from diffactor.balls.linear import Subspace, echelon
 from diffactor.balls.recognition import recognise
-from diffactor.factoring.monodromy.commutant import ExactSpace
+from diffactor.factoring.commutant import ExactSpace
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.series import concomitant
 from diffactor.factoring.task import Statistics

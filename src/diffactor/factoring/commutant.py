@@ -1,4 +1,4 @@
-"""Splitting a space by an exact matrix algebra that commutes with the monodromy."""
+"""Splitting a space by an exact matrix algebra: the eigenring, or the commutant of the monodromy."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from flint import fmpq_mat
 
 from diffactor.algebra import matrices
 from diffactor.algebra.fields import QQ
-from diffactor.factoring.monodromy.commutant import invariant_kernel
+from diffactor.factoring.commutant import invariant_kernel
 
 
 def quaternions(a, b):
