@@ -9,7 +9,7 @@ import random
 import time
 
 import diffactor
-from diffactor.analytic import splitting
+from diffactor.analytic.series import splitting
 
 ARCTANGENT = "(x^2 + 1)*Dx^2 + 2*x*Dx"
 QUINTIC = "(x*Dx)^4 - x*(x*Dx + 1/5)*(x*Dx + 2/5)*(x*Dx + 3/5)*(x*Dx + 4/5)"

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from diffactor import generators, symmetric_product
-from diffactor.algebra.fields import QQ, square_root
+from diffactor.fields.constants import QQ, square_root
 
 x, Dx = generators()
 theta = x * Dx

@@ -6,13 +6,17 @@ The names in `__all__` are the public interface. The modules behind them may cha
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from diffactor.api import old_names as _old_names
+
+_old_names.register()
+
 if TYPE_CHECKING:
-    from diffactor.public import *  # noqa: F403
+    from diffactor.api.public import *  # noqa: F403
 else:
     # The interface loads whole at its first use, and not before: the command imports this package too,
     # and on a small operator would spend a third of its time loading numerics that it does not need.
     def __getattr__(name: str) -> object:
-        public = import_module("diffactor.public")
+        public = import_module("diffactor.api.public")
         globals().update({key: getattr(public, key) for key in (*public.__all__, "__all__")})
         if name not in globals():
             raise AttributeError(f"module 'diffactor' has no attribute {name!r}")

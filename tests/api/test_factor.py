@@ -7,7 +7,7 @@ from flint import ctx
 from planted import AIRY, ELLIPTIC, HALF, THIRD, Dx, bessel, gauss, theta, x
 
 from diffactor import InputError, factor, parse, right_factor, symmetric_product, verify
-from diffactor.algebra.fields import QQ, square_root
+from diffactor.fields.constants import QQ, square_root
 
 ROOT = square_root(2)
 

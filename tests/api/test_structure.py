@@ -16,7 +16,7 @@ from diffactor import (
     rational_solutions,
     symmetric_product,
 )
-from diffactor.algebra.fields import square_root
+from diffactor.fields.constants import square_root
 
 
 def killing(function):

@@ -5,8 +5,8 @@ import random
 import pytest
 from flint import acb, arb, ctx, fmpq
 
-from diffactor.algebra.fields import QQ, field_of, square_root
 from diffactor.balls.recognition import recognise, recognise_rational
+from diffactor.fields.constants import QQ, field_of, square_root
 
 
 @pytest.fixture(autouse=True)

@@ -10,8 +10,18 @@ import pytest
 from flint import fmpq_poly
 from planted import AIRY, ELLIPTIC, HALF, Dx, theta, x
 
-from diffactor import InputError, UndecidedError, VerificationError, factor, symmetric_product, verify
-from diffactor.algebra.fields import NumberField, square_root
+from diffactor import (
+    InputError,
+    UndecidedError,
+    VerificationError,
+    analyze,
+    factor,
+    formal_solutions,
+    generators,
+    symmetric_product,
+    verify,
+)
+from diffactor.fields.constants import NumberField, square_root
 
 TENSOR = symmetric_product(ELLIPTIC, ELLIPTIC.substitute(-x))
 PROOFS = {
@@ -99,6 +109,16 @@ def test_a_result_over_a_large_field_opens():
     field = NumberField(fmpq_poly([2, *(2 * rng.getrandbits(30) for _ in range(119)), 1]))
     numbers = [field.element([rng.getrandbits(2000) for _ in range(120)]) for _ in range(12)]
     verify(factor(Dx + sum(number * x**k for k, number in enumerate(numbers))).to_dict())
+
+
+def test_saved_pickles_of_the_other_results_stay_readable():
+    saved = base64.b64decode((Path(__file__).parent / "saved_pickle_structure.txt").read_text())
+    families, points, solutions, minimal, loops, vertex = pickle.loads(saved)
+    x, Dx = generators()
+    assert [family.right_factors for family in families] == [(x * Dx - 2,)]
+    assert points == analyze(Dx**2 - x) and solutions == formal_solutions(x * Dx**2 + Dx + x)
+    assert minimal.operator == Dx**2 + 1
+    assert loops.matrices == () and (vertex.real, vertex.imag) == (1, 2)
 
 
 def test_a_saved_pickle_stays_readable():

@@ -3,9 +3,9 @@
 import pytest
 from flint import fmpq_mat
 
-from diffactor.algebra import matrices
-from diffactor.algebra.fields import QQ
 from diffactor.factoring.commutant import invariant_kernel
+from diffactor.fields import matrices
+from diffactor.fields.constants import QQ
 
 
 def quaternions(a, b):

@@ -6,15 +6,15 @@ import pytest
 from planted import AIRY, ELLIPTIC, HALF, THIRD, Dx, bessel, gauss, theta, x
 
 from diffactor import factor, formal_solutions, random_operator, symmetric_product
-from diffactor.algebra.fields import QQ, square_root
+from diffactor.exact.annihilator import finish
+from diffactor.exact.seeds import Series, local_tests
 from diffactor.factoring.eigenring import eigenring_stage
 from diffactor.factoring.local_to_global import grow_factor, local_to_global_stage
 from diffactor.factoring.schedule import interleave, limited
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage, rational_stage
 from diffactor.factoring.task import Irreducible, Split, Task, Undecided
-from diffactor.modular.annihilator import finish
+from diffactor.fields.constants import QQ, square_root
 from diffactor.modular.residues import residues
-from diffactor.modular.seeds import Series, local_tests
 
 SMALL_PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
 I, SQRT2 = square_root(-1), square_root(2)  # noqa: E741

@@ -9,12 +9,12 @@ import pytest
 from planted import piece, planted
 
 from diffactor import factor, verify
+from diffactor.exact.annihilator import finish
 from diffactor.factoring.local_to_global import local_to_global_stage
 from diffactor.factoring.schedule import limited
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage
 from diffactor.factoring.task import Irreducible, Task, Undecided
 from diffactor.local.analysis import LocalData
-from diffactor.modular.annihilator import finish
 
 CASES = int(os.environ.get("PLANTED_CASES", "40"))
 

@@ -6,10 +6,10 @@ from flint import fmpq
 from planted import AIRY, ELLIPTIC, Dx, bessel, gauss, piece, theta, x
 
 from diffactor import InputError, analyze, formal_solutions, generators, random_operator
-from diffactor.algebra.fields import square_root
-from diffactor.algebra.riemann import from_riemann_scheme
+from diffactor.fields.constants import square_root
 from diffactor.local.analysis import LocalData
 from diffactor.local.places import singular_places
+from diffactor.operators.riemann import from_riemann_scheme
 
 
 def scheme(operator):

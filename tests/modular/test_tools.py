@@ -5,9 +5,9 @@ import pytest
 from flint import fmpq, fmpq_poly, nmod_mat, nmod_poly
 from planted import AIRY, Dx, x
 
-from diffactor.algebra.fields import QQ, square_root
+from diffactor.exact.curvature import Curvature
+from diffactor.fields.constants import QQ, square_root
 from diffactor.modular.approximants import least_degree, least_relation
-from diffactor.modular.curvature import Curvature
 from diffactor.modular.lifting import Lifter
 from diffactor.modular.residues import residues, residues_at
 

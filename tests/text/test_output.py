@@ -7,10 +7,10 @@ import sympy
 from flint import fmpq
 from sympy.holonomic import expr_to_holonomic
 
-from diffactor.algebra.fields import QQ
-from diffactor.algebra.operators import generators
-from diffactor.algebra.render import operator_text
 from diffactor.errors import InputError
+from diffactor.fields.constants import QQ
+from diffactor.operators.operator import generators
+from diffactor.printing.render import operator_text
 from diffactor.text.formats import to_text
 from diffactor.text.parser import parse
 from diffactor.text.symbolic import from_sympy, to_sympy

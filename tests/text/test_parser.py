@@ -9,9 +9,9 @@ from flint import acb, fmpq, fmpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from diffactor.algebra.fields import QQ, field_of, square_root
-from diffactor.algebra.operators import Operator, generators
 from diffactor.errors import InputError
+from diffactor.fields.constants import QQ, field_of, square_root
+from diffactor.operators.operator import Operator, generators
 from diffactor.text.parser import parse, parse_number
 
 x, Dx = generators()

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from flint import acb, arb, ctx, fmpq, fmpz, fmpz_mat
 
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.numbers import Scalar
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.protocols import Scalar
 
 # A guess must be this many bits simpler than what fits any ball of the same radius.
 MARGIN = 16

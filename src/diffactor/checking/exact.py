@@ -7,15 +7,15 @@ from typing import Any
 
 from flint import fmpz
 
-from diffactor.algebra.fields import Field
-from diffactor.algebra.operators import Operator
 from diffactor.errors import VerificationError
+from diffactor.exact.annihilator import Ansatz
+from diffactor.exact.curvature import PRIME_LIMIT, Curvature
+from diffactor.exact.seeds import Seed, Series, local_tests
+from diffactor.fields.constants import Field
 from diffactor.local.analysis import LocalData
 from diffactor.local.fuchs import WORK_LIMIT
-from diffactor.modular.annihilator import Ansatz
-from diffactor.modular.curvature import PRIME_LIMIT, Curvature
 from diffactor.modular.residues import Residue, residues_at
-from diffactor.modular.seeds import Seed, Series, local_tests
+from diffactor.operators.operator import Operator
 
 Record = Mapping[str, Any]
 

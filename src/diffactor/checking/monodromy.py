@@ -15,14 +15,14 @@ from typing import Any
 
 from flint import acb, ctx
 
-from diffactor.algebra.operators import Operator
-from diffactor.analytic.generators import Loop, LoopSystem
+from diffactor.analytic.continuation.generators import Loop, LoopSystem
 from diffactor.errors import PrecisionError, VerificationError
 from diffactor.factoring.monodromy import criteria
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
 from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.local.places import singular_places
+from diffactor.operators.operator import Operator
 
 KINDS = frozenset({criteria.SIMPLE_EIGENVALUE, criteria.ONE_DIMENSIONAL_EIGENSPACES, criteria.RANK_ONE})
 

@@ -9,12 +9,12 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from diffactor.algebra.fields import QQ, NumberField
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.relative import is_rational, powers, rational_coordinates, scalars_of, with_scalars
 from diffactor.checking import exact, monodromy
 from diffactor.errors import VerificationError
-from diffactor.locking import exclusive
+from diffactor.fields.constants import QQ, NumberField
+from diffactor.operators.operator import Operator
+from diffactor.operators.relative import is_rational, powers, rational_coordinates, scalars_of, with_scalars
+from diffactor.processes.locking import exclusive
 from diffactor.text.saved import read_result
 
 _ORDERS = {"order-zero": 0, "order-one": 1}

@@ -10,12 +10,12 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import TypeVar
 
-from diffactor.algebra.operators import Operator
 from diffactor.cli.progress import StatusLine
 from diffactor.errors import InputError
+from diffactor.operators.operator import Operator
+from diffactor.processes.worker import Worker
 from diffactor.text.files import STANDARD_INPUT, read_text
 from diffactor.text.parser import parse
-from diffactor.worker import Worker
 
 _Value = TypeVar("_Value")
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Sequence
 
-from diffactor.algebra import render
-from diffactor.algebra.operators import Operator
 from diffactor.factoring.results import Factorization, is_proof
 from diffactor.factoring.task import Proof, Statistics
+from diffactor.operators.operator import Operator
+from diffactor.printing import render
 
 _WIDTH = 100
 _NO_SUBSPACE = "the monodromy leaves no subspace of solutions invariant"

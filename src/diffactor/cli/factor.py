@@ -5,14 +5,14 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 
-from diffactor.algebra.render import latex_text
+from diffactor.api.supervisor import supervised
 from diffactor.cli import status
 from diffactor.cli.common import json_text, read_operator
 from diffactor.cli.explain import counted, factorization_text, statistics_text
 from diffactor.cli.progress import StatusLine
 from diffactor.factoring.results import is_proof
 from diffactor.factoring.task import Progress
-from diffactor.supervisor import supervised
+from diffactor.printing.render import latex_text
 from diffactor.text.formats import to_text
 
 

@@ -7,12 +7,12 @@ from argparse import Namespace
 
 from flint import acb, arb, ctx
 
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.render import complex_text
+from diffactor.api.numerics import Monodromy, monodromy
 from diffactor.cli import plot, status
 from diffactor.cli.common import computed, json_text, read_operator
 from diffactor.cli.explain import counted
-from diffactor.numerics import Monodromy, monodromy
+from diffactor.operators.operator import Operator
+from diffactor.printing.render import complex_text
 
 # Printing a ball in decimals widens it. These bits leave room for that under the promised radius.
 _PRINTING_BITS = 8

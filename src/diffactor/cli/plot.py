@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any
 
 from flint import acb, arb, fmpq
 
-from diffactor.algebra.render import complex_text
 from diffactor.errors import InputError
+from diffactor.printing.render import complex_text
 from diffactor.text.extras import optional_module
 
 if TYPE_CHECKING:
-    from diffactor.numerics import Monodromy
+    from diffactor.api.numerics import Monodromy
 
 _Point = tuple[Fraction, Fraction]
 _SUFFIXES = (".png", ".svg", ".pdf")

@@ -7,14 +7,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import diffactor
-from diffactor.algebra import render
-from diffactor.algebra.fields import Field, common_field
-from diffactor.algebra.operators import Operator
+from diffactor.api.structure import ExponentialSolutions
 from diffactor.cli import status
 from diffactor.cli.common import computed, json_text, read_operator
 from diffactor.cli.explain import counted, listed
+from diffactor.fields.constants import Field, common_field
 from diffactor.local.formal import Exponent
-from diffactor.structure import ExponentialSolutions
+from diffactor.operators.operator import Operator
+from diffactor.printing import render
 
 
 class _Report(NamedTuple):

@@ -14,8 +14,8 @@ from diffactor.cli import status
 from diffactor.cli.common import computed, file_or_standard_input
 from diffactor.cli.explain import counted
 from diffactor.errors import InputError, VerificationError
+from diffactor.processes.worker import Stopped
 from diffactor.text.files import read_lines
-from diffactor.worker import Stopped
 
 _VERDICTS = {
     status.CHECK_FAILED: "failed",

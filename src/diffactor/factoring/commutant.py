@@ -10,11 +10,10 @@ from math import prod
 
 from flint import fmpq, fmpq_mat, fmpz
 
-from diffactor.algebra import matrices, pari
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.matrices import Matrix
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.polynomials import Poly
+from diffactor.fields import matrices, pari
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.matrices import Matrix, MatrixLike, rational_matrix
+from diffactor.fields.protocols import Poly, ScalarLike
 
 # A conic is solved only if its determinant is easy to factor: a power of at most this many bits, times
 # small primes.
@@ -54,8 +53,8 @@ def _size(poly: Poly) -> tuple[int, int]:
     return poly.degree(), len(str(poly.coeffs()))
 
 
-def _combination(weights: Sequence[Scalar], basis: Sequence[Matrix]) -> Matrix:
-    return [matrices.product([list(weights)], list(rows))[0] for rows in zip(*basis, strict=True)]
+def _combination(weights: Sequence[ScalarLike], basis: Sequence[MatrixLike]) -> Matrix:
+    return [matrices.product([list(map(QQ, weights))], list(rows))[0] for rows in zip(*basis, strict=True)]
 
 
 def _small_elements(basis: Sequence[Matrix]) -> Iterator[Matrix]:
@@ -85,7 +84,7 @@ def _best_quaternion(basis: Sequence[Matrix]) -> tuple[Matrix, Poly] | None:
     if any(any(map(any, matrices.minus_scalar(square, square[0][0]))) for square in squares):
         return None  # Not a quaternion algebra: a field of degree 4, say.
     gram = _gram(pure)
-    numerator, denominator = fmpq_mat(gram).numer_denom()
+    numerator, denominator = rational_matrix(gram).numer_denom()
     if not _easy_to_factor(numerator.det()) or not _easy_to_factor(denominator):
         return None
     if weights := pari.isotropic_vector(gram):
@@ -98,8 +97,8 @@ def _best_quaternion(basis: Sequence[Matrix]) -> tuple[Matrix, Poly] | None:
             return _combination([fmpq(w, weights[3]) for w in weights[:3]], pure), QQ.poly([-square, 0, 1])
 
 
-def _gram(elements: Sequence[Matrix]) -> Matrix:
-    return [[matrices.trace(matrices.product(a, b)) / len(a) for b in elements] for a in elements]
+def _gram(elements: Sequence[MatrixLike]) -> list[list[fmpq]]:
+    return [[QQ(matrices.trace(matrices.product(a, b))) / len(a) for b in elements] for a in elements]
 
 
 def _reduced(elements: Sequence[Matrix]) -> list[Matrix]:
@@ -108,7 +107,9 @@ def _reduced(elements: Sequence[Matrix]) -> list[Matrix]:
     Among the integer matrices of the span, such primes tend to divide the whole form, and twice.
     """
     size = len(elements[0])
-    rows = fmpq_mat([[entry for row in element for entry in row] for element in elements]).numer_denom()[0]
+    rows = rational_matrix(
+        [[entry for row in element for entry in row] for element in elements]
+    ).numer_denom()[0]
     index = fmpq_mat(rows.transpose().hnf().tolist()[: len(elements)]).transpose()
     integral = [
         [flat[k : k + size] for k in range(0, len(flat), size)] for flat in (index.inv() * rows).tolist()

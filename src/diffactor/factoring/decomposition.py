@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
-from diffactor.algebra import matrices
-from diffactor.algebra.matrices import Matrix
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
 from diffactor.errors import UndecidedError
+from diffactor.exact.annihilator import finish
+from diffactor.exact.eigenring import action_matrix, eigenring_basis
 from diffactor.factoring.exact import EXACT_ALLOWANCE
 from diffactor.factoring.schedule import limited
+from diffactor.fields import matrices
+from diffactor.fields.matrices import Matrix
+from diffactor.fields.protocols import Poly
 from diffactor.local.analysis import LocalData
 from diffactor.local.places import ordinary_point
-from diffactor.modular.annihilator import finish
-from diffactor.modular.eigenring import action_matrix, eigenring_basis
 from diffactor.modular.lifting import unflatten
+from diffactor.operators.operator import Operator
 
 
 def proved_eigenring(operator: Operator) -> list[Operator]:

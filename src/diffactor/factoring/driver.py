@@ -8,14 +8,14 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.relative import is_rational
+from diffactor.exact.annihilator import divide, finish
 from diffactor.factoring.exact import exact_stage
 from diffactor.factoring.results import NOT_EXAMINED, Factorization, undecided
 from diffactor.factoring.schedule import interleave
 from diffactor.factoring.task import Irreducible, Outcome, Progress, Proof, Split, Stage, Task
-from diffactor.modular.annihilator import divide, finish
+from diffactor.fields.constants import QQ, Field
+from diffactor.operators.operator import Operator
+from diffactor.operators.relative import is_rational
 
 logger = logging.getLogger("diffactor")
 

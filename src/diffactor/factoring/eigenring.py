@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from diffactor.algebra.matrices import Matrix
-from diffactor.algebra.operators import Operator
+from diffactor.exact.annihilator import factor_from_initial_values
+from diffactor.exact.eigenring import action_matrix, eigenring_basis
 from diffactor.factoring.commutant import invariant_kernel
 from diffactor.factoring.task import Split, Stage, Task, Undecided
+from diffactor.fields.matrices import Matrix
 from diffactor.local.places import ordinary_point
-from diffactor.modular.annihilator import factor_from_initial_values
-from diffactor.modular.eigenring import action_matrix, eigenring_basis
+from diffactor.operators.operator import Operator
 
 
 def eigenring_stage(task: Task) -> Stage:

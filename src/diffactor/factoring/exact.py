@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from math import factorial, gcd
 
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.relative import conjugate_span, over_field_of_definition
 from diffactor.factoring.eigenring import eigenring_stage, factor_within
 from diffactor.factoring.local_to_global import local_to_global_stage
 from diffactor.factoring.schedule import delayed, interleave, limited
@@ -13,6 +11,8 @@ from diffactor.factoring.sieves import curvature_stage, fuchs_stage, rational_st
 from diffactor.factoring.task import Split, Stage, Task, Undecided
 from diffactor.local.places import ordinary_point
 from diffactor.local.series import taylor_basis
+from diffactor.operators.operator import Operator
+from diffactor.operators.relative import conjugate_span, over_field_of_definition
 
 # Nominal seconds after which the exact stages give up on one operator. Their cost grows with the
 # exponents, which nothing bounds.

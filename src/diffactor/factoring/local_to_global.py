@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import chain
 from math import gcd
 
-from diffactor.algebra.operators import Operator
+from diffactor.exact.annihilator import Ansatz, Division, lift, usable_series
+from diffactor.exact.seeds import LocalTest, Seed, Series, local_tests
 from diffactor.factoring.schedule import interleave
 from diffactor.factoring.task import Proof, Split, Stage, Task, Undecided
 from diffactor.local.exponents import capped
-from diffactor.modular.annihilator import Ansatz, Division, lift, usable_series
 from diffactor.modular.residues import Residue, residues
-from diffactor.modular.seeds import LocalTest, Seed, Series, local_tests
+from diffactor.operators.operator import Operator
 
 # One test decides, so others only stand by in case it is slow: each waits longer and pays more.
 TESTS = 6

@@ -6,21 +6,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from random import Random
 
-from diffactor.algebra.fields import common_field, field_of
-from diffactor.algebra.numbers import Scalar, as_integer
-from diffactor.algebra.operators import Operator
 from diffactor.errors import InputError, UndecidedError
+from diffactor.exact.annihilator import Division, finish
+from diffactor.exact.seeds import Seed
 from diffactor.factoring.exact import EXACT_ALLOWANCE
 from diffactor.factoring.local_to_global import grow_factor
 from diffactor.factoring.schedule import interleave, limited
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage
 from diffactor.factoring.task import Irreducible, Proof, Split, Stage, Task, Undecided
+from diffactor.fields.constants import common_field, field_of
+from diffactor.fields.numbers import as_integer
+from diffactor.fields.protocols import Scalar
 from diffactor.local.frames import normal_form
 from diffactor.local.places import place_at
 from diffactor.local.series import Expansion
-from diffactor.modular.annihilator import Division, finish
 from diffactor.modular.residues import residues
-from diffactor.modular.seeds import Seed
+from diffactor.operators.operator import Operator
 
 
 @dataclass(frozen=True)

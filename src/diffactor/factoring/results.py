@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from typing import Any, Literal
 
-from diffactor.algebra import render
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.operators import Operator
 from diffactor.factoring.task import Proof, Statistics
+from diffactor.fields.constants import QQ, Field
+from diffactor.operators.operator import Operator
+from diffactor.printing import render
 
 FORMAT = 1
 NOT_EXAMINED = "not examined"

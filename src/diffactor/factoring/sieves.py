@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import islice, takewhile
 
-from diffactor.algebra.fields import Field
+from diffactor.exact.annihilator import divide
+from diffactor.exact.curvature import PRIME_LIMIT, Curvature
 from diffactor.factoring.task import Split, Stage, Task, Undecided
+from diffactor.fields.constants import Field
 from diffactor.local.fuchs import WORK_LIMIT
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator
-from diffactor.modular.annihilator import divide
-from diffactor.modular.curvature import PRIME_LIMIT, Curvature
 from diffactor.modular.residues import primes_from, residues
 
 # Smaller primes have too few points to tell much.

@@ -5,11 +5,11 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
-from diffactor.algebra.operators import Operator
 from diffactor.local.analysis import LocalData
 from diffactor.local.places import Place
+from diffactor.operators.operator import Operator
 
 # A JSON object with a "kind", and what a replay of that kind needs.
 Proof: TypeAlias = dict[str, Any]
@@ -64,6 +64,14 @@ Outcome: TypeAlias = Split | Irreducible | Undecided
 Stage: TypeAlias = Generator[float, None, Outcome]
 
 
+class KnownMonodromy(Protocol):
+    """Matrices of the monodromy stage, as far as the driver knows them."""
+
+    def of_factors(
+        self, operator: Operator, left: Operator, right: Operator
+    ) -> tuple[KnownMonodromy | None, KnownMonodromy | None]: ...
+
+
 @dataclass
 class Task:
     """One operator of order at least 2, without denominator or content, and what is known of it."""
@@ -74,7 +82,7 @@ class Task:
     report: Callable[[Progress], None] = lambda progress: None
     jobs: int = 1
     # Monodromy matrices: the monodromy stage keeps them here, and the driver hands them down.
-    monodromy: Any = None
+    monodromy: KnownMonodromy | None = None
 
     def __post_init__(self) -> None:
         self.local = LocalData(self.operator)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from diffactor.algebra.operators import Operator
 from diffactor.local.fuchs import DEFAULT_WORK, FuchsRelation
 from diffactor.local.places import Place, singular_places
+from diffactor.operators.operator import Operator
 
 
 class LocalData:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.numbers import as_integer
-from diffactor.algebra.polynomials import Poly, monic
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.numbers import as_integer
+from diffactor.fields.polynomials import monic
+from diffactor.fields.protocols import Poly
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from diffactor.algebra import render
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
-from diffactor.algebra.relative import is_rational
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass
 from diffactor.local.frames import normal_form
 from diffactor.local.newton import Part
 from diffactor.local.places import Place
+from diffactor.operators.operator import Operator
+from diffactor.operators.relative import is_rational
+from diffactor.printing import render
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
-from diffactor.algebra import skew
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.polynomials import Poly
-
-
-class Ring(Protocol):
-    """Where scalars and polynomials are sent: a field of constants or its residues modulo a prime."""
-
-    def __call__(self, value: Scalar) -> Scalar: ...
-
-    def poly(self, source: Sequence[Scalar] | Poly) -> Poly: ...
+from diffactor.fields.protocols import Poly, Ring, Scalar, ScalarLike
+from diffactor.operators import skew
 
 
 @dataclass(frozen=True)
@@ -32,7 +22,7 @@ class Frame:
 
     point: Scalar | None
     ramification: int = 1
-    scale: Scalar = 1
+    scale: ScalarLike = 1
     twist: tuple[Scalar, ...] = ()
 
     def inverse(self) -> Frame:

@@ -18,9 +18,9 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from diffactor.algebra.operators import Operator
 from diffactor.local.newton import Part
 from diffactor.local.places import Place
+from diffactor.operators.operator import Operator
 
 # The least weight in each residue class, with weights as integer multiples of a common unit.
 Weights: TypeAlias = dict[int, int]

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 from flint import fmpq
 
-from diffactor.algebra.fields import Field
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import valuation
+from diffactor.fields.constants import Field
+from diffactor.fields.polynomials import valuation
+from diffactor.fields.protocols import Scalar
 from diffactor.local.exponents import ExponentClass, exponent_classes
 from diffactor.local.frames import Frame, theta_form
+from diffactor.operators.operator import Operator
 
 
 @dataclass(frozen=True)

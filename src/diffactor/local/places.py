@@ -8,15 +8,14 @@ from itertools import count
 
 from flint import fmpq
 
-from diffactor.algebra import skew
-from diffactor.algebra.fields import QQ, Field, field_of
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
+from diffactor.fields.constants import QQ, Field, field_of
+from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass, exponent_classes
 from diffactor.local.frames import Frame, normal_form
 from diffactor.local.newton import Part, newton_part
 from diffactor.local.series import Expansion
+from diffactor.operators import skew
+from diffactor.operators.operator import Operator
 
 # The test for logarithms takes a step for each unit between the exponents, in ever longer numbers.
 APPARENT_SPREAD_LIMIT = 2000
@@ -47,6 +46,17 @@ class Place:
     def point(self) -> Scalar | None:
         return self._position[1]
 
+    @property
+    def finite_polynomial(self) -> Poly:
+        """The polynomial of a place that is known not to be infinity."""
+        assert self.polynomial is not None
+        return self.polynomial
+
+    @property
+    def finite_point(self) -> Scalar:
+        assert self.point is not None
+        return self.point
+
     def _rest(self, poly: Poly) -> Poly:
         """The polynomial of least degree with the same values at the points."""
         return poly % self.polynomial
@@ -54,7 +64,7 @@ class Place:
     def _value(self, rest: Poly) -> Scalar:
         if self.operator.field is QQ:
             return self.field.element(rest.coeffs())
-        return self.field.poly(rest)(self.point)
+        return self.field(self.field.poly(rest)(self.point))
 
     @cached_property
     def _leading_terms(self) -> list[Poly] | None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from diffactor.algebra import skew
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
+from diffactor.fields.protocols import Poly, Ring
 from diffactor.local.exponents import ExponentClass, capped
-from diffactor.local.frames import Frame, Ring, normal_form
+from diffactor.local.frames import Frame, normal_form
 from diffactor.local.places import Place
 from diffactor.local.series import Expansion
+from diffactor.operators import skew
+from diffactor.operators.operator import Operator
 
 
 class RationalAnsatz:
@@ -43,7 +43,7 @@ class RationalAnsatz:
 
     def _powers(self) -> list[tuple[Poly, int]]:
         pairs = zip(self._places[:-1], self._lowest, strict=False)
-        return [(place.polynomial, exponent) for place, exponent in pairs if exponent]
+        return [(place.finite_polynomial, exponent) for place, exponent in pairs if exponent]
 
     def polynomials(self, ring: Ring) -> list[Poly]:
         """A basis of the polynomial parts. Modulo a prime it may be too large, but never too small."""

@@ -6,10 +6,9 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import add, sub
 
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
-from diffactor.local.frames import Frame, Ring, normal_form
+from diffactor.fields.protocols import Poly, Ring, Scalar
+from diffactor.local.frames import Frame, normal_form
+from diffactor.operators.operator import Operator
 
 
 def images(form: Sequence[Poly], exponent: Scalar) -> Iterator[Poly]:

@@ -1,1 +1,1 @@
-"""Work modulo primes: p-curvature, Hermite–Padé approximation and lifting."""
+"""Work modulo primes: reduction, approximant bases and lifting."""

@@ -11,8 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from diffactor.algebra.polynomials import Poly
-from diffactor.local.frames import Ring
+from diffactor.fields.protocols import Poly, Ring
 
 # The residuals drop their leading zeros after this many powers.
 BLOCK = 32

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
-from flint import fmpq, fmpz_mat, nmod
+from flint import fmpq, fmpz_mat
 
-from diffactor.algebra.fields import Field
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.polynomials import Poly
+from diffactor.fields.constants import Field
+from diffactor.fields.protocols import Poly, Scalar
 from diffactor.modular.residues import Residue
 
 # A guess must be shorter than the modulus by this many bits, so that chance rarely produces one.
@@ -24,11 +23,11 @@ class Lifter:
         # The last entry is the generator of the field.
         self._values = [0] * (size + 1)
 
-    def add(self, residue: Residue, values: Sequence[nmod]) -> None:
+    def add(self, residue: Residue, values: Sequence[Scalar]) -> None:
         prime, modulus = residue.prime, self.modulus
         inverse = pow(modulus, -1, prime)
         pairs = zip(self._values, (*values, residue(self.field.generator)), strict=True)
-        self._values = [old + modulus * ((int(new) - old) * inverse % prime) for old, new in pairs]
+        self._values = [old + modulus * ((int(residue(new)) - old) * inverse % prime) for old, new in pairs]
         self.modulus *= prime
 
     @property

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from typing import cast
 
 from flint import fmpq, fmpq_poly, fmpz, nmod, nmod_poly
 
-from diffactor.algebra.fields import Field
-from diffactor.algebra.numbers import Algebraic, Scalar
-from diffactor.algebra.polynomials import AlgebraicPoly, Poly
+from diffactor.fields.constants import Field
+from diffactor.fields.numbers import Algebraic
+from diffactor.fields.polynomials import AlgebraicPoly
+from diffactor.fields.protocols import PolyLike, ScalarLike
 
 WORD_PRIMES_START = 2**62
 
@@ -31,18 +33,18 @@ class Residue:
             self._roots[subfield] = self(self.field(subfield.generator))
         return self._roots[subfield]
 
-    def __call__(self, value: Scalar) -> nmod:
+    def __call__(self, value: ScalarLike) -> nmod:
         if isinstance(value, Algebraic):
             return _reduce(value.value, self.prime)(self._generator(value.field))
         if isinstance(value, fmpq):
             return nmod(value.p, self.prime) / nmod(value.q, self.prime)
-        return value if isinstance(value, nmod) else nmod(value, self.prime)
+        return value if isinstance(value, nmod) else nmod(cast(int, value), self.prime)
 
     def description(self) -> dict[str, str]:
         """What a proof records. Text, because many readers of JSON round large integers."""
         return {"prime": str(self.prime), "root": str(self.root)}
 
-    def poly(self, source: Sequence[Scalar] | Poly) -> nmod_poly:
+    def poly(self, source: PolyLike) -> nmod_poly:
         if isinstance(source, nmod_poly):
             return source
         if isinstance(source, fmpq_poly):
@@ -52,7 +54,7 @@ class Residue:
             return nmod_poly([_reduce(value, self.prime)(root) for value in source.values], self.prime)
         if isinstance(source, list) and source and isinstance(source[0], nmod):
             return nmod_poly(source, self.prime)
-        return nmod_poly([self(c) for c in source], self.prime)
+        return nmod_poly([self(c) for c in cast("Sequence[ScalarLike]", source)], self.prime)
 
 
 def _reduce(poly: fmpq_poly, prime: int) -> nmod_poly:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cmp_to_key
+from typing import cast
 
 from flint import acb, acb_poly, arb, ctx
 
-from diffactor.algebra.fields import QQ, Field, field_of
-from diffactor.algebra.matrices import charpoly, echelon, kernel
-from diffactor.algebra.numbers import Scalar, as_rational
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
-from diffactor.algebra.roots import nearest_index
 from diffactor.errors import InputError
+from diffactor.fields.constants import QQ, Field, field_of
+from diffactor.fields.matrices import charpoly, echelon, kernel
+from diffactor.fields.numbers import as_rational
+from diffactor.fields.protocols import Poly, Scalar
+from diffactor.fields.roots import nearest_index
+from diffactor.operators.operator import Operator
 from diffactor.text.limits import MAX_FIELD_DEGREE, MAX_ROOT_BITS
 
 
@@ -99,7 +100,7 @@ class Constants:
 
     def _balls(self, factor: Poly) -> list[acb]:
         if self.field is QQ:
-            return [ball for ball, _ in factor.complex_roots()]
+            return [root for root, _ in cast("list[tuple[acb, int]]", QQ.poly(factor).complex_roots())]
         balls = acb_poly([self.field.ball(c) for c in factor.coeffs()])
         return list(balls.roots(tol=arb(2) ** (-ctx.prec // 2), maxprec=2 * ctx.prec))
 

@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
-from diffactor.algebra.fields import QQ, common_field, field_of
-from diffactor.algebra.numbers import Algebraic, Scalar
-from diffactor.algebra.operators import Operator, generators
 from diffactor.errors import InputError
+from diffactor.fields.constants import QQ, common_field, field_of
+from diffactor.fields.numbers import Algebraic
+from diffactor.fields.protocols import Scalar
+from diffactor.operators.operator import Operator, generators
 from diffactor.text import limits
 from diffactor.text.constants import height_bits
 
@@ -34,7 +35,7 @@ _POLYNOMIAL_BITS = 8000
 def _scalar_bits(scalar: Scalar, reduced: bool = True) -> int:
     """The size of a number in an operation, which may have to be `reduced` by the field's modulus."""
     if not isinstance(scalar, Algebraic):
-        return int(scalar.height_bits())
+        return int(QQ(scalar).height_bits())
     if reduced:
         return scalar.field.degree * (height_bits(QQ, scalar.value) + height_bits(QQ, scalar.field.modulus))
     return height_bits(QQ, scalar.value) * sum(map(bool, scalar.value.coeffs())) + scalar.field.degree
@@ -120,7 +121,7 @@ class Expansion:
             row = rows[order]
             if degree >= len(row):
                 self._spend_on(1, degree - len(row), 0, field.degree)
-                row += [0] * (degree + 1 - len(row))
+                row += [fmpq(0)] * (degree + 1 - len(row))
             row[degree] += coefficient
         self._spend(max(rows) * _POLYNOMIAL_BITS)
         formal = Operator([rows[k] for k in range(max(rows) + 1)], 1, field, self._variable)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from diffactor.algebra import render
-from diffactor.algebra.fields import QQ, common_field
-from diffactor.algebra.operators import Operator
 from diffactor.errors import InputError
+from diffactor.fields.constants import QQ, common_field
+from diffactor.operators.operator import Operator
+from diffactor.printing import render
 
 
 def _bracketed(texts: Sequence[str], brackets: str) -> str:

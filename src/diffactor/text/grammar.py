@@ -7,9 +7,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
-from diffactor.algebra.numbers import Scalar, as_integer, as_rational
-from diffactor.algebra.operators import generators
 from diffactor.errors import InputError
+from diffactor.fields.numbers import as_integer, as_rational
+from diffactor.fields.protocols import Scalar
+from diffactor.operators.operator import generators
 from diffactor.text.constants import Constants
 from diffactor.text.expansion import ONE, Expansion, Monomial, Value, constant_of, has_variable, is_constant
 from diffactor.text.symbols import Symbols

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
 from diffactor.errors import InputError
-from diffactor.locking import exclusive
+from diffactor.fields.protocols import Scalar
+from diffactor.operators.operator import Operator
+from diffactor.processes.locking import exclusive
 from diffactor.text.constants import over_smallest_field
 from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.idioms import reduce_idioms

@@ -6,9 +6,9 @@ import re
 
 from flint import fmpq, fmpz
 
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
 from diffactor.errors import InputError
+from diffactor.fields.protocols import Scalar
+from diffactor.operators.operator import Operator
 from diffactor.text.constants import Constants
 from diffactor.text.expansion import ONE, Monomial, Value
 from diffactor.text.files import UNDECODABLE

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 from flint import ctx
 
-from diffactor.algebra.fields import QQ, Field, NumberField, field_of
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import monic
 from diffactor.errors import InputError
 from diffactor.factoring.results import FORMAT
+from diffactor.fields.constants import QQ, Field, NumberField, field_of
+from diffactor.fields.polynomials import monic
+from diffactor.fields.protocols import Scalar
+from diffactor.operators.operator import Operator
 from diffactor.text.constants import clearly_nearest
 from diffactor.text.idioms import KEYWORDS, NAME
 from diffactor.text.parser import parse_number, read_operator
@@ -53,7 +53,7 @@ def _field(data: object) -> tuple[str, NumberField]:
     poly = _operator(text, generator, QQ, {}, "the minimal polynomial")
     if poly.order != 0 or poly.degree < 2 or not poly.denominator.is_one():
         raise InputError("the minimal polynomial must be a polynomial of degree at least 2")
-    modulus = monic(poly.numerators[0])
+    modulus = monic(QQ.poly(poly.numerators[0]))
     if QQ.factor(modulus) != [(modulus, 1)]:
         raise InputError("the minimal polynomial is reducible")
     point, field = parse_number(_entry(data, "approximation", str, "the field")), NumberField(modulus)

@@ -7,11 +7,10 @@ from typing import Any
 
 from flint import acb, ctx, fmpq, fmpz
 
-from diffactor.algebra.fields import QQ, Field
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
-from diffactor.algebra.polynomials import Poly
 from diffactor.errors import InputError
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.protocols import Poly, Scalar
+from diffactor.operators.operator import Operator
 from diffactor.text.constants import clearly_nearest
 from diffactor.text.extras import optional_module
 from diffactor.text.idioms import KEYWORDS, NAME
@@ -25,7 +24,9 @@ def _rational(sympy: Any, value: fmpq) -> Any:
 
 
 def _poly(sympy: Any, poly: Poly, symbol: Any) -> Any:
-    return sympy.Poly([_rational(sympy, c) for c in reversed(poly.coeffs())], symbol, domain=sympy.QQ)
+    return sympy.Poly(
+        [_rational(sympy, c) for c in reversed(QQ.poly(poly).coeffs())], symbol, domain=sympy.QQ
+    )
 
 
 def _generator(sympy: Any, field: Field) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from diffactor.algebra.render import USUAL_VARIABLES
+from diffactor.printing.render import USUAL_VARIABLES
 from diffactor.text.idioms import KEYWORDS, NAME, defined_names
 from diffactor.text.limits import MAX_NAME
 from diffactor.text.tokens import Tokens

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from diffactor.arguments import nonzero_operator
+from diffactor.api.arguments import nonzero_operator
 from diffactor.errors import InputError
 from diffactor.factoring.driver import factorizations
 from diffactor.factoring.results import NOT_EXAMINED, undecided
+from diffactor.processes.worker import Stopped, Worker
 from diffactor.text.parser import parse
-from diffactor.worker import Stopped, Worker
 
 # Children serve one entry after another, since starting one costs more than most operators do.
 _lock = threading.Lock()

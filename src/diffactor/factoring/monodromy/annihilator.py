@@ -11,17 +11,17 @@ from dataclasses import dataclass
 
 from flint import acb, acb_mat, fmpq
 
-from diffactor.algebra import matrices
-from diffactor.algebra.fields import Field
-from diffactor.algebra.numbers import Scalar
-from diffactor.algebra.operators import Operator
 from diffactor.balls.linear import Subspace, echelon
 from diffactor.balls.recognition import recognise
+from diffactor.exact.annihilator import factor_from_initial_values
 from diffactor.factoring.commutant import ExactSpace
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.series import concomitant
 from diffactor.factoring.task import Statistics
-from diffactor.modular.annihilator import factor_from_initial_values
+from diffactor.fields import matrices
+from diffactor.fields.constants import Field
+from diffactor.fields.protocols import Scalar
+from diffactor.operators.operator import Operator
 
 # Nominal seconds of Hermite–Padé approximation for one term of one series.
 SECONDS_PER_TERM = 1e-5

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from flint import acb_mat, ctx, fmpq
 
-from diffactor.algebra.operators import Operator
 from diffactor.balls.linear import ZERO, inverse
 from diffactor.factoring.monodromy.criteria import Orbit, Trial
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.series import balls, concomitant, local_coefficients, taylor
 from diffactor.local.analysis import LocalData
 from diffactor.local.places import Place
+from diffactor.operators.operator import Operator
 
 # The determinant loses about this many bits for each unknown.
 BITS_PER_UNKNOWN = 3

@@ -13,10 +13,10 @@ from math import factorial
 
 from flint import acb, acb_mat, acb_poly, ctx, fmpq
 
-from diffactor.algebra.operators import Operator
 from diffactor.balls.linear import ONE, columns, identity, inverse
 from diffactor.factoring.monodromy.local import GUARD_BITS
 from diffactor.factoring.monodromy.series import derivatives, local_coefficients, taylor
+from diffactor.operators.operator import Operator
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from flint import acb, ctx
 
-from diffactor.analytic.generators import LoopSystem
+from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
 from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.factoring.task import Progress, Task

@@ -9,15 +9,15 @@ from __future__ import annotations
 
 from flint import acb_mat
 
-from diffactor.algebra import matrices
-from diffactor.algebra.fields import Field
-from diffactor.algebra.relative import conjugate_span
 from diffactor.balls.linear import Subspace, columns, echelon, from_rows, identity, inverse, kernel, row_basis
 from diffactor.balls.recognition import recognise
 from diffactor.errors import PrecisionError
 from diffactor.factoring.commutant import ExactSpace, invariant_kernel
 from diffactor.factoring.monodromy.criteria import RandomElement, random_trial
 from diffactor.factoring.monodromy.representation import Representation
+from diffactor.fields import matrices
+from diffactor.fields.constants import Field
+from diffactor.operators.relative import conjugate_span
 
 
 def algebraic_submodule(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from flint import acb_mat, ctx
 
-from diffactor.analytic.generators import Frame, Loop, LoopSystem
+from diffactor.analytic.continuation.generators import Frame, Loop, LoopSystem
 from diffactor.balls.linear import ZERO, identity, is_nonzero
 
 # The working precision exceeds that of the matrices by this much, so that rounding errors do not count.

@@ -7,8 +7,8 @@ from math import comb, factorial, perm
 
 from flint import acb, acb_mat, acb_poly, fmpq
 
-from diffactor.algebra.matrices import Matrix
-from diffactor.algebra.operators import Operator
+from diffactor.fields.matrices import Matrix
+from diffactor.operators.operator import Operator
 
 
 def local_coefficients(operator: Operator, base: fmpq) -> list[acb_poly]:

@@ -13,8 +13,8 @@ from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
-from diffactor.analytic.equation import OutOfReach
-from diffactor.analytic.generators import LoopSystem
+from diffactor.analytic.continuation.generators import LoopSystem
+from diffactor.analytic.series.equation import OutOfReach
 from diffactor.errors import PrecisionError
 from diffactor.factoring.monodromy.annihilator import Annihilator, Guess, guess_in, guesses_over
 from diffactor.factoring.monodromy.criteria import RandomElement, Trial, local_trial, random_trial
@@ -44,7 +44,9 @@ Step: TypeAlias = Generator[float, None, Outcome | None]
 
 def monodromy_stage(task: Task) -> Stage:
     """Decide a Fuchsian operator, and any other if its monodromy alone can."""
-    if task.monodromy is not None and (outcome := (yield from _from_inherited(task, task.monodromy))):
+    if isinstance(task.monodromy, Monodromy) and (
+        outcome := (yield from _from_inherited(task, task.monodromy))
+    ):
         return outcome
     try:
         return (yield from _from_loops(task))

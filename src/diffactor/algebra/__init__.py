@@ -1,1 +1,0 @@
-"""Number fields, polynomials over them, and differential operators."""

@@ -1,0 +1,1 @@
+"""Continuation along paths and loops, disc by disc."""

@@ -1,0 +1,196 @@
+"""Generators of the monodromy group, computed one at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from flint import acb, acb_mat, ctx, fmpq
+
+from diffactor.analytic.continuation.costs import OPERATION, TYPICAL_BITS, Estimates, choose_base
+from diffactor.analytic.continuation.paths import describe, site_at
+from diffactor.analytic.continuation.transport import GUARD_BITS, Leg, Transport, backwards
+from diffactor.analytic.plane.chart import CLEARANCE_BITS, Chart
+from diffactor.analytic.plane.points import Anchor, Point, Symmetry, Vertex
+from diffactor.analytic.plane.routes import Turn
+from diffactor.analytic.plane.tree import Branch, spanning_tree
+from diffactor.analytic.series.equation import Equation
+from diffactor.analytic.series.frobenius import SingularDisc
+from diffactor.errors import InputError
+from diffactor.local.places import Place
+from diffactor.operators.operator import Operator
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """A counterclockwise loop around one singular point. `likely_apparent` is in fact proved."""
+
+    place: Place
+    point: acb
+    likely_apparent: bool
+    branch: Branch = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A monodromy matrix as basis * formal * inverse.
+
+    The columns of `basis` are the derivatives at the base of a Frobenius basis at the singular point.
+    `formal` is lower triangular, with exact zeros between classes. Two columns have the same label in
+    `classes` exactly when their exponents differ by an integer. The basis may be turned by half a turn, and
+    another precision may give another basis.
+    """
+
+    basis: acb_mat
+    formal: acb_mat
+    inverse: acb_mat
+    classes: tuple[int, ...]
+
+
+class LoopSystem:
+    """Loops from one ordinary base point that generate the monodromy group of an operator.
+
+    A matrix acts on the column (f, f', ...) at the base. It is always a true enclosure. `bits` is the
+    relative accuracy of each step, and the product may have less: PrecisionError if it has none.
+    The routes are tuned for the `bits` given here.
+    """
+
+    def __init__(
+        self,
+        operator: Operator,
+        places: Sequence[Place] | None = None,
+        base: fmpq | Point | None = None,
+        jobs: int = 1,
+        bits: int = TYPICAL_BITS,
+    ) -> None:
+        self.equation = Equation(operator, places)
+        sites = self.equation.sites
+        self.chart = Chart.separating(sites)
+        self._true = [site for site in sites if not site.place.apparent]
+        self._estimates = Estimates(self.equation, self.chart, bits)
+        if base is None:
+            self.origin = choose_base(self.chart, self._true, self._estimates)
+        else:
+            self.origin = base if isinstance(base, Point) else Point(fmpq(base), fmpq(0))
+            if site_at(self.equation, self.chart, self.origin):
+                raise InputError(f"the base point {describe(self.origin)} is singular")
+        while not self.chart.clearance(self.chart.position(self.origin)) >> CLEARANCE_BITS:
+            self.chart = Chart(sites, 2 * self.chart.bits)
+            self._estimates = Estimates(self.equation, self.chart, bits)
+        self.chart.choose_steps([self.origin], [self.chart.position(self.origin)], self._estimates.radius)
+        self._transport = Transport(self._estimates, jobs=jobs)
+        self._legs: dict[Branch, tuple[list[Leg], list[Leg]]] = {}
+        self._ways: dict[Branch, tuple[int, acb_mat, acb_mat]] = {}
+
+    @property
+    def base(self) -> fmpq:
+        """The base point, unless it was given as a complex one."""
+        return self.origin.real
+
+    @cached_property
+    def tour(self) -> list[Loop]:
+        """The loops in an order in which the product of the matrices is that of one loop around them all."""
+        branches = spanning_tree(self.chart, self.origin, self._true)
+        branches += [
+            Branch(self.chart, self.origin, s, None) for s in self.equation.sites if s.place.apparent
+        ]
+        with ctx.workprec(max(64, self.chart.bits)):
+            return [Loop(b.site.place, b.site.ball(), b.site.place.apparent, b) for b in branches]
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        """The loops, cheapest first, and those around apparent singular points last."""
+        true = [loop for loop in self.tour if not loop.likely_apparent]
+        return sorted(true, key=lambda loop: self._cost(loop.branch, set())) + self.tour[len(true) :]
+
+    @cached_property
+    def _edge_costs(self) -> dict[Branch, float]:
+        estimates, room = self._estimates, self.chart.clearance(self.chart.position(self.origin))
+        return {
+            b: estimates.midway(b.origin, b.site)
+            + (
+                estimates.edge_between(b.parent.site, b.site)
+                if b.parent
+                else estimates.edge(b.origin, room, b.site)
+            )
+            for b in (loop.branch for loop in self.tour if not loop.likely_apparent)
+        }
+
+    def _cost(self, branch: Branch, done: set[Anchor | None]) -> float:
+        """The estimate for the branches on the way to a point, but for those to the points in `done`."""
+        missing = (step for step in branch.lineage() if step.site not in done)
+        return sum(self._edge_costs[step] + self._estimates.circle(step.site) for step in missing)
+
+    def _legs_of(self, branch: Branch) -> tuple[list[Leg], list[Leg]]:
+        """The legs of the edge that leads to a point, and of the circle around it."""
+        if branch not in self._legs:
+            self._legs[branch] = self._transport.legs(branch.route), self._transport.turn(branch.circle)
+        return self._legs[branch]
+
+    def length(self, loop: Loop) -> int:
+        """About how many legs a loop has."""
+        branches = [] if loop.likely_apparent else loop.branch.lineage()
+        return 2 * sum(len(self._legs_of(branch)[0]) for branch in branches) + 2
+
+    def polygon(self, loop: Loop) -> tuple[Vertex, ...]:
+        base = self.origin.vertex()
+        return base, *map(self.chart.vertex, loop.branch.polygon()), base
+
+    def cost(self, loop: Loop, bits: int) -> float:
+        """Nominal seconds for what `matrix` or `frame` has yet to compute."""
+        if loop.likely_apparent:
+            return 0.0
+        sites = [branch.site for branch, (reached, _, _) in self._ways.items() if reached >= bits]
+        cost = self._cost(loop.branch, {site.image(s) for site in sites for s in self.equation.symmetries})
+        return (cost + OPERATION * 100 * self.equation.order**2) * self._estimates.scale(bits)
+
+    def prepare(self, loops: Sequence[Loop], bits: int) -> None:
+        """Sum at once, and so in parallel, the series that these loops need."""
+        true = [loop.branch for loop in loops if not loop.likely_apparent]
+        branches = dict.fromkeys(step for branch in true for step in branch.lineage())
+        edges = [leg for branch in branches for leg in self._legs_of(branch)[0]]
+        circles = [leg for branch in true for leg in self._legs_of(branch)[1]]
+        self._transport.prepare(edges + backwards(edges) + circles, bits)
+
+    def _way(self, branch: Branch, bits: int) -> tuple[acb_mat, acb_mat]:
+        """The matrices from the base to the port of a branch, and back."""
+        transport, before = self._transport, None
+        for step in branch.lineage():
+            if step not in self._ways or self._ways[step][0] < bits:
+                legs = transport.prepare(self._legs_of(step)[0], bits)
+                there, back = transport.product(legs), transport.product(backwards(legs))
+                if before is not None:
+                    there, back = there * before[0], before[1] * back
+                self._ways[step] = bits, there, back
+            before = self._ways[step][1:]
+        return self._ways[branch][1:]
+
+    def matrix(self, loop: Loop, bits: int) -> acb_mat:
+        if loop.likely_apparent:
+            return self._transport.product([])
+        self.prepare([loop], bits)
+        with ctx.workprec(bits + GUARD_BITS):
+            there, back = self._way(loop.branch, bits)
+            circle = self._transport.prepare(self._legs_of(loop.branch)[1], bits)
+            return back * (self._transport.product(circle) * there)
+
+    def frame(self, loop: Loop, bits: int) -> Frame | None:
+        """The factors of `matrix`, or None at an apparent point and where Frobenius' method is not used."""
+        branch = loop.branch
+        if loop.likely_apparent or not branch.site.expandable:
+            return None
+        self.prepare([loop], bits)
+        (leg,) = self._transport.turn(Turn(branch.site, branch.port, None))
+        assert isinstance(leg.disc, SingularDisc)
+        with ctx.workprec(bits + GUARD_BITS):
+            there, back = self._way(branch, bits)
+            mirrored = Symmetry.CONJUGATION in leg.symmetry
+            formal = leg.disc.formal_monodromy(-1 if mirrored else 1)
+            groups = leg.disc.site.classes
+            return Frame(
+                back * leg.reversed().matrix(),
+                formal.conjugate() if mirrored else formal,
+                leg.matrix() * there,
+                tuple(label for label, group in enumerate(groups) for _ in range(group.multiplicity)),
+            )

@@ -1,0 +1,1 @@
+"""Plane geometry: exact points, singular points and the paths between them."""

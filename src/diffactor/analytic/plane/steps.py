@@ -1,0 +1,132 @@
+"""Cover a polygonal line by ordinary steps.
+
+A step is a diameter of a disc, and a larger disc around the same centre holds no singular point. That
+larger disc also holds the part of the line that the step replaces, and the segments that join their
+ends: so the steps are homotopic to the line. The tests use floats, with margins of several per cent.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from diffactor.analytic.plane.chart import Chart, Position, between, distance, divide
+from diffactor.analytic.plane.points import Point
+
+# Half a step over the distance from its middle to the nearest singular point. For a given length of
+# path the cost is least, and flat, between 0.4 and 0.5; a longer last step saves a whole one.
+RATIO, ROUNDED_RATIO, LAST_RATIO = 0.5, 0.54, 0.6
+# The share of that distance within which the line must stay.
+INSIDE = 0.9
+# What stands for the decay of the terms of an entire function.
+ENTIRE_DECAY = 2.0
+
+
+class Step(NamedTuple):
+    """`decay` is log2 of the distance from the middle to the nearest singular point, in half steps."""
+
+    start: Point
+    end: Point
+    decay: float
+
+
+class Surroundings:
+    """The plane seen from a position, in floats, with the nearest singular point at distance 1."""
+
+    def __init__(self, chart: Chart, origin: Position) -> None:
+        self.origin, self.unit = origin, chart.clearance(origin)
+        # No admissible disc reaches a singular point that is farther than this.
+        limit, (x, y) = 5 * self.unit, origin
+        near = (p for p in chart.positions.values() if abs(p[0] - x) < limit and abs(p[1] - y) < limit)
+        self._points = list(map(self.offset, near))
+
+    def offset(self, position: Position) -> complex:
+        """Exact to rounding near the origin, and merely far for a position that is far."""
+        dx, dy = position[0] - self.origin[0], position[1] - self.origin[1]
+        if max(abs(dx), abs(dy)) > 32 * self.unit:
+            return complex(32, 32)
+        return complex(dx / self.unit, dy / self.unit)
+
+    def room(self, centre: complex) -> float:
+        """The distance to the nearest singular point."""
+        return min([abs(point - centre) for point in self._points])
+
+    def admits(self, end: complex, passed: Sequence[complex], ratio: float) -> bool:
+        """Whether a step to `end` is short enough, and its disc holds the `passed` corners of the line."""
+        centre = end / 2
+        room = self.room(centre)
+        return abs(centre) <= ratio * room and all(abs(z - centre) <= INSIDE * room for z in passed)
+
+
+def follow(chart: Chart, start: Point, corners: Sequence[Position], end: Point) -> list[Step]:
+    """Steps from `start` to `end`, which are at the first and the last of the corners."""
+    if not chart.sites:
+        points = [start, end]
+    else:
+        points, here, ahead = [start], corners[0], list(corners)
+        while not (view := Surroundings(chart, here)).admits(
+            view.offset(ahead[-1]), list(map(view.offset, ahead)), LAST_RATIO
+        ):
+            here, ahead = _next_stop(view, ahead)
+            points.append(chart.point(here))
+        points.append(end)
+    return [step for a, b in pairwise(points) if a != b for step in _steps(chart, a, b)]
+
+
+def _samples(line: Sequence[Position], spacing: int) -> Iterator[tuple[int, Position]]:
+    """Points along a line, each with the index of the first corner that is still to come."""
+    for k in range(1, len(line)):
+        length = distance(line[k - 1], line[k])
+        for travelled in range(spacing, length, spacing):
+            yield k, between(line[k - 1], line[k], travelled, length)
+        yield k, line[k]
+
+
+def _next_stop(view: Surroundings, line: list[Position]) -> tuple[Position, list[Position]]:
+    """The end of the next step, and the rest of the line from a point near that end."""
+    passed, reached = [view.offset(line[0])], (1, line[0])
+    for index, sample in _samples(line, view.unit // 8):
+        if len(passed) < index:
+            passed.append(view.offset(line[index - 1]))
+        if not view.admits(view.offset(sample), passed, RATIO):
+            break
+        reached = index, sample
+    index, sample = reached
+    target, rest = view.offset(sample), [sample, *line[index:]]
+    passed = [*passed[:index], target]
+    # Few bits in the ends of the steps make for short coefficients in the recurrences.
+    for shift in range(view.unit.bit_length(), 0, -1):
+        stop = divide(sample[0], 1 << shift) << shift, divide(sample[1], 1 << shift) << shift
+        end = view.offset(stop)
+        close = abs(end - target) <= min(0.15 * abs(target) + 0.01, 0.25 * view.room(end))
+        if close and view.admits(end, passed, ROUNDED_RATIO):
+            return stop, rest
+    return sample, rest
+
+
+def _steps(chart: Chart, start: Point, end: Point) -> list[Step]:
+    """One step, or two if its ends might be one number written twice.
+
+    The detour is as short as the grid allows, as the solutions may change fast.
+    """
+    a, b = chart.position(start), chart.position(end)
+    room, length = chart.clearance(between(a, b, 1, 2)), distance(a, b)
+    if length < 16 and start.anchor is not end.anchor:
+        aside = chart.point((a[0] + 64, a[1]))
+        return _steps(chart, start, aside) + _steps(chart, aside, end)
+    decay = math.log2(room) - math.log2(max(length, 1)) + 1
+    return [Step(start, end, max(0.7 if chart.sites else ENTIRE_DECAY, decay))]
+
+
+def subdivide(chart: Chart, step: Step, count: int) -> list[Step]:
+    """About `count` equal steps along one step. Their ends stay well within its disc."""
+    a, b = chart.position(step.start), chart.position(step.end)
+    shift = (distance(a, b) // count).bit_length() - 3
+    if shift < 6:
+        return [step]
+    stops = [between(a, b, k, count) for k in range(1, count)]
+    inner = [chart.point((divide(x, 1 << shift) << shift, divide(y, 1 << shift) << shift)) for x, y in stops]
+    points = [step.start, *inner, step.end]
+    return [piece for u, v in pairwise(points) for piece in _steps(chart, u, v)]

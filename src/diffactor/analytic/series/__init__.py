@@ -1,0 +1,1 @@
+"""Series solutions on one disc, and the bounds on their errors."""

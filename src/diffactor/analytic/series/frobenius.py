@@ -1,0 +1,200 @@
+"""Frobenius' basis on a disc around a regular singular point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
+from operator import mul
+
+from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
+
+from diffactor.analytic.plane.sites import Site, SiteClass
+from diffactor.analytic.series.bounds import SingularAmplification, majorant
+from diffactor.analytic.series.discs import LARGEST_GROWTH, Disc, Expansion, Sums
+from diffactor.analytic.series.equation import Equation, LocalForm
+from diffactor.balls.magnitudes import BOUND_BITS
+from diffactor.errors import PrecisionError
+
+
+@dataclass(frozen=True)
+class Member:
+    """A solution of the canonical basis, by its leading term (x - ξ)^(λ + shift) log(x - ξ)^power."""
+
+    group: SiteClass
+    shift: int
+    power: int
+
+
+def members(site: Site) -> list[Member]:
+    """The canonical basis, in the order of the columns of `SingularDisc`."""
+    return [
+        Member(group, shift, power)
+        for group in site.classes
+        for shift, multiplicity in group.shifts
+        for power in reversed(range(multiplicity))
+    ]
+
+
+class SingularDisc(Disc):
+    """Solutions (x - ξ)^λ sum u_(n,k) (x - ξ)^n log(x - ξ)^k/k!, with a positive rational step.
+
+    The columns go class by class, and in a class by rising start, then by falling power of the logarithm.
+    At port k the argument of x - ξ is k π/2.
+    """
+
+    period = 4
+
+    def __init__(self, equation: Equation, site: Site, step: fmpq, decay: float, canonical: bool) -> None:
+        super().__init__(
+            LocalForm(equation, site.point, site.point.moved(step, 0), site.place.multiplicity), decay
+        )
+        self.site, self.step, self._canonical = site, step, canonical
+
+    @cached_property
+    def amplifications(self) -> list[SingularAmplification]:
+        bound = majorant(self.form.coefficients, self.form.equation.length, centred=True)
+        bits = 64 + self.site.exponent_bits
+        while True:
+            try:
+                with ctx.workprec(bits):
+                    return [SingularAmplification(bound, g.ball(), self._gaps(g)) for g in self.site.classes]
+            except PrecisionError:
+                bits *= 2  # Exponents of different classes never differ by an integer.
+
+    def _gaps(self, group: SiteClass) -> list[int | acb]:
+        gaps: list[int | acb] = []
+        for other in self.site.classes:
+            gap = 0 if other is group else other.ball() - group.ball()
+            gaps += [gap + shift for shift, multiplicity in other.shifts for _ in range(multiplicity)]
+        return gaps
+
+    def _expected_loss(self) -> int:
+        with ctx.workprec(BOUND_BITS):
+            growth, late = (max(0, *(a.bits(n) for a in self.amplifications)) for n in (0, 3 * self.order))
+        # A bound that is large only for the first few terms does not come from large solutions.
+        tame = max(4, 7 * self.order - 20) + late
+        return int(min(2 * self.order + min(growth**1.25 / 16, growth), tame, LARGEST_GROWTH))
+
+    def adopt(self, expansion: Expansion) -> None:
+        super().adopt(expansion)
+        self._jets: dict[int, acb_mat] = {}
+
+    def _sum(self, bits: int) -> list[Sums]:
+        sums = []
+        for group, amplification in zip(self.site.classes, self.amplifications, strict=True):
+            series = self._series(group.value, amplification, bits, group.shifts[-1][0])
+            series.start_singular(group.shifts, self._canonical)
+            series.finish()
+            sums.append(Sums.of(series, amplification))
+        return sums
+
+    def _level_jets(self, direction: int) -> acb_mat:
+        """A column for each solution and level: the jet of the coefficient of that power of the logarithm.
+
+        With x - ξ = (1 + w) i^direction step, a jet is a series in w. The factor (1 + w)^(λ + S) comes
+        from the power and the logarithms, and the moments are the derivatives of the rest.
+        """
+        order, columns = self.order, []
+        logarithm = acb_poly([0, *(fmpq((-1) ** (j + 1), j) for j in range(1, order))])
+        for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+            exponent, binomials = group.ball(), [acb(arb((1, -sums.precision)))]
+            for j in range(1, order):
+                binomials.append(binomials[-1] * (exponent - (j - 1)) / j)
+            factors = [acb_poly(binomials)]
+            for t in range(1, max(solution.levels for solution in sums.solutions)):
+                factors.append((factors[-1] * logarithm).truncate(order) * (arb(1) / t))
+            for g, solution in enumerate(sums.solutions):
+                jets = [self._jet(sums, g, level, direction) for level in range(solution.levels)]
+                for level in range(solution.levels):
+                    column = sum(map(acb_poly.__mul__, factors, jets[level:]), acb_poly())
+                    columns.append([column[j] for j in range(order)])
+        return acb_mat(columns).transpose()
+
+    def _jet(self, sums: Sums, g: int, level: int, direction: int) -> acb_poly:
+        order, parts = self.order, [[0] * self.order for _ in range(4)]  # the coefficients of 1, i, -1, -i
+        for part in range(2):
+            for k, moment in enumerate(sums.moments.get((g, level, part), ())):
+                parts[(k // order * direction + part) % 4][k % order] += moment
+        rounding = arb(0, self.period * sums.rounding)
+        values = (
+            acb(int(a - c), int(b - d)) + acb(rounding, rounding) for a, b, c, d in zip(*parts, strict=True)
+        )
+        return acb_poly([value / factorial(j) for j, value in enumerate(values)])
+
+    def _evaluate(self, port: int) -> acb_mat:
+        if port % 4 not in self._jets:
+            self._jets[port % 4] = self._level_jets(port % 4)
+        jets, order = self._jets[port % 4], self.order
+        logarithm, powers = acb(arb(self.step).log(), arb.pi() * port / 2), [acb(1)]
+        for k in range(1, order):
+            powers.append(powers[-1] * logarithm / k)
+        weights, first = acb_mat(jets.ncols(), order), 0
+        errors: list[acb] = []
+        for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+            power = self._power(group, logarithm, port)
+            # The error may reach every level that the class allows, computed or not.
+            error = arb((sums.error, -sums.precision)) * sum(map(abs, powers[: group.multiplicity]), arb(0))
+            for solution in sums.solutions:
+                scale = power * arb(self.step) ** solution.start
+                radius = arb(0, (error * abs(scale)).upper())
+                for image in range(solution.count):
+                    for level in range(image, solution.levels):
+                        weights[first + level, len(errors)] = scale * powers[level - image]
+                    errors.append(acb(radius, radius))
+                first += solution.levels
+        return jets * weights + acb_mat([errors] * order)
+
+    def _power(self, group: SiteClass, logarithm: acb, port: int) -> acb:
+        """(x - ξ)^λ at the port."""
+        exponent = group.value()
+        if isinstance(exponent, fmpq) and exponent.q == 1:
+            return acb(0, 1) ** (exponent.p * port % 4) * arb(self.step) ** exponent.p
+        return (logarithm * exponent).exp()
+
+    def formal_monodromy(self, turns: int) -> acb_mat:
+        """Counterclockwise turns in the basis, with the entries that are known to vanish exactly zero."""
+        formal, first = acb_mat(self.order, self.order), 0
+        with ctx.workprec(self.precision):
+            for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+                eigenvalue = (2 * turns * group.ball()).exp_pi_i()
+                for j, column in enumerate(self._unipotent_part(group, sums, turns)):
+                    for i, entry in enumerate(column, j):
+                        formal[first + i, first + j] = eigenvalue * entry
+                first += group.multiplicity
+        return formal
+
+    def _unipotent_part(self, group: SiteClass, sums: Sums, turns: int) -> list[list[acb]]:
+        """The columns of exp(2πi turns S) in one class, from the diagonal down.
+
+        A solution is known by its initial values, and those of the basis form a triangular matrix. So
+        only the terms at the roots are needed, however large the sums are.
+        """
+        size, error = group.multiplicity, arb(0, sums.error)
+        factors = [acb(0, 2 * turns * arb.pi()) ** t / factorial(t) for t in range(size)]
+        places = [(root, k) for root, (_, count) in enumerate(group.shifts) for k in reversed(range(count))]
+        # For each column and each initial value: that of the column, and those of its images under S.
+        values: list[list[list[acb]]] = []
+        for g, solution in enumerate(sums.solutions):
+            scale = arb(self.step) ** solution.start
+            terms = [
+                [
+                    acb(*(int(term.get((g, k, part), 0)) + error for part in range(2))) * scale
+                    for k in range(size)
+                ]
+                for term in sums.at_roots
+            ]
+            values += [
+                [[*terms[root][k + image :], acb(0)] for root, k in places] for image in range(solution.count)
+            ]
+        columns = []
+        for j in range(size):
+            column = [acb(1)]
+            for i in range(j + 1, size):
+                moved = sum(map(mul, factors[1:], values[j][i][1:]), acb(0))
+                known = sum((values[k][i][0] * column[k - j] for k in range(j + 1, i)), acb(0))
+                if values[i][i][0].contains(0):
+                    raise PrecisionError("a leading term of a solution is too small")
+                column.append((moved - known) / values[i][i][0])
+            columns.append(column)
+        return columns

@@ -1,0 +1,300 @@
+"""Sum the series solutions of a recurrence in fixed point, and bound their residuals.
+
+The terms carry no error bounds. What is proved is how far the computed polynomials are from
+satisfying the recurrence; `bounds` turns that into an error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from math import ceil, perm
+from operator import add, mul
+
+from flint import fmpz_mat
+from gmpy2 import mpz
+
+from diffactor.analytic.series.blocks import Block, Layout, solve_levels
+from diffactor.analytic.series.packing import largest_bits
+from diffactor.analytic.series.recurrence import Recurrence
+from diffactor.analytic.series.splitting import Matrix, bits_per_term, jump, product, splitting_threshold
+
+# A solution, a power of the logarithm, and 0 for the real part or 1 for the imaginary part.
+Lane = tuple[int, int, int]
+
+# A block is cut where its terms would no longer fit in the processor's cache.
+LONGEST_BLOCK, SHORTEST_BLOCK, BLOCK_BITS = 768, 64, 1 << 21
+# Bits saved in the history as a whole that repay the start of a new block.
+LEAST_SAVING = 8000
+ZERO = mpz(0)
+
+
+@dataclass
+class Solution:
+    """A series that starts at index `start`, with `levels` powers of the logarithm so far.
+
+    It stands for `count` members of the basis: itself and its first images under S.
+    """
+
+    start: int
+    levels: int
+    count: int
+
+
+@dataclass(frozen=True)
+class Goal:
+    """When to stop. None of this is trusted: a bad goal costs time or accuracy."""
+
+    precision: int  # the number 1 is 2^precision
+    decay: float  # bits lost from one term to the next, in the long run
+    tolerance: Callable[[int], float]  # log2 of the relative residual that is acceptable from an index on
+    most_terms: int
+    least_table_bits: int  # keeps a divisor near a root of the indicial polynomial from rounding to zero
+    spare: Callable[[int], int]  # the low bits of the terms that are of no use from an index on
+
+
+class Series:
+    """The solutions of one class of exponents, computed up to index `terms`.
+
+    `moments[lane]` holds sum n(n-1)...(n-i+1) u_n over the n of each residue modulo `period`, for
+    each i below the order. An entry (n, b) of `residuals` accounts for residuals at indices from n on
+    whose norms add up to at most b, in any one solution; together the entries account for them all.
+    The moments are exact, but for less than one unit for each of the `jumps`.
+    `at_roots` holds the terms at the roots of the indicial polynomial, where they are not zero.
+    """
+
+    def __init__(self, recurrence: Recurrence, goal: Goal, period: int) -> None:
+        self.recurrence, self.goal, self.period = recurrence, goal, period
+        self.solutions: list[Solution] = []
+        self.moments: dict[Lane, list[mpz]] = {}
+        self.residuals: list[tuple[int, mpz]] = []
+        self.at_roots: list[dict[Lane, mpz]] = []
+        self.terms = self.jumps = 0
+        self._history: dict[Lane, list[mpz]] = {}
+        self._parts = range(len(recurrence.parts))
+        self._headroom = 16
+        # The history, and all terms to come, are multiples of 2^_dropped.
+        self._dropped = 0
+
+    def start_ordinary(self) -> None:
+        """Start the solutions z^k + O(z^order) at an ordinary point, where the first residuals are zero."""
+        order, length = self.recurrence.order, self.recurrence.length
+        one = mpz(1) << self.goal.precision
+        for k in range(order):
+            self.solutions.append(Solution(k, 1, 1))
+            self._record((k, 0, 0), k, one)
+            self._history[k, 0, 0] = [one if n == k else ZERO for n in range(order - length, order)]
+        self.terms = order
+
+    def start_singular(self, roots: Sequence[tuple[int, int]], canonical: bool) -> None:
+        """Go past the roots of the indicial polynomial, given as (index, multiplicity) in order.
+
+        The canonical basis has a series for each power of the logarithm at each root. Otherwise as
+        many members as possible are images under S, which cost nothing.
+        """
+        one = mpz(1) << self.goal.precision
+        for index, multiplicity in roots:
+            while self.terms < index:
+                self._advance(index)
+            term, grown = self._resonate(multiplicity, not canonical)
+            if grown:
+                self.solutions[-1].count += multiplicity
+            else:
+                for level in reversed(range(multiplicity) if canonical else [multiplicity - 1]):
+                    term[len(self.solutions), level, 0] = one
+                    self.solutions.append(Solution(index, level + 1, 1 if canonical else multiplicity))
+            empty = [ZERO] * self.recurrence.length
+            for lane in self._history.keys() | term.keys():
+                self._history[lane] = [*self._history.get(lane, empty)[1:], term.get(lane, ZERO)]
+            self.at_roots.append(term)
+            for lane, value in term.items():
+                self._record(lane, index, value)
+            self.terms += 1
+
+    def finish(self) -> None:
+        """Add terms until the rest is negligible, and account for the rest."""
+        goal, rate = self.goal, min(self.goal.decay, 6.0)
+        previous: tuple[int, float] | None = None
+        while True:
+            tail = self._tail()
+            lead_bits = self.recurrence.lead_bits - 1
+            size, tolerance = tail.bit_length() - lead_bits - goal.precision, goal.tolerance(self.terms)
+            excess = size - tolerance
+            if excess <= 0 or not tail or self.terms >= goal.most_terms:
+                self.residuals.append((self.terms, tail))
+                return
+            if previous is not None and self.terms > previous[0]:
+                measured = (previous[1] - size) / (self.terms - previous[0])
+                rate = max(measured, min(goal.decay, 6.0) * 0.7)
+            previous = self.terms, size
+            # Later residuals are amplified less.
+            relief = goal.tolerance(self.terms + ceil(excess / rate / 2)) - tolerance
+            excess -= max(0, min(relief, excess * 0.7))
+            # Long series go in several blocks, each packed as tightly as its terms allow.
+            bits = excess if excess < 320 else max(200, excess / 5)
+            self._advance(self._shed_bits(self.terms + ceil(bits / rate * 1.03) + 2))
+
+    def _shed_bits(self, stop: int) -> int:
+        """Round away the bits that only earlier terms needed. Returns where to end the next block.
+
+        The amplification of the first residuals can ask for more bits than the result has.
+        """
+        recurrence, spare = self.recurrence, self.goal.spare
+        length, last = recurrence.length, self.terms + recurrence.length
+        worth = max(32, LEAST_SAVING // (length * len(self._history)))
+        if (later := spare(stop)) - self._dropped < worth:
+            return stop
+        # Each of the next `length` equations continues from rounded terms. 2 exceeds √2.
+        residual = 2 * length * (recurrence.norm(last) + (length + 1) * recurrence.error_norm(last))
+        margin = max(0, residual.bit_length() - recurrence.lead_norm(max(last, stop)).bit_length() - 8)
+        if (drop := spare(self.terms) - margin) - self._dropped >= worth // 2:
+            self._history = {lane: [u >> drop << drop for u in past] for lane, past in self._history.items()}
+            self.residuals.append((self.terms, residual << drop))
+            self._dropped = drop
+        if later - margin - self._dropped < worth:
+            return stop
+        return min(stop, self.terms + 16 + self.terms // 2)
+
+    def _record(self, lane: Lane, n: int, value: mpz) -> None:
+        order = self.recurrence.order
+        moments = self.moments.setdefault(lane, [ZERO] * (self.period * order))
+        for i in range(order):
+            moments[n % self.period * order + i] += perm(n, i) * value
+
+    def _tail(self) -> mpz:
+        """A bound on the residuals of stopping here, at the next `length` indices."""
+        recurrence, last = self.recurrence, self.terms + self.recurrence.length
+        error = recurrence.error_norm(last)
+        sizes = [max(map(abs, lanes)) for lanes in zip(*self._history.values(), strict=True)]
+        # The oldest term meets only R_s, the next R_s and R_(s-1), and so on. 2 exceeds √2.
+        return 2 * sum(map(mul, sizes, accumulate(norm + error for norm in recurrence.column_norms(last))))
+
+    def _account(self, recurrence: Recurrence, count: int, size: int) -> None:
+        """Note the residuals of the next `count` terms, with these and the history at most 2^size.
+
+        That size, and the divisions, are in units of 2^_dropped.
+        """
+        last = self.terms + count
+        inexact = (recurrence.length + 1) * recurrence.error_norm(last) << size
+        # Each division leaves less than its divisor in each part of each level. 2 exceeds √2.
+        bound = 2 * count * (recurrence.lead_norm(last) + inexact)
+        self.residuals.append((self.terms, bound << (recurrence.shift + self._dropped)))
+
+    def _lanes(self) -> tuple[list[Lane], Layout]:
+        """The lanes in packing order. Solutions with fewer logarithms come first, to be skipped."""
+        ranked = sorted(range(len(self.solutions)), key=lambda g: self.solutions[g].levels)
+        levels = self.solutions[ranked[-1]].levels
+        lanes = [(g, k, part) for k in reversed(range(levels)) for g in ranked for part in self._parts]
+        skipped = len(self._parts) * sum(solution.levels < levels for solution in self.solutions)
+        return lanes[skipped:], Layout(levels, len(ranked) * len(self._parts), skipped)
+
+    def _advance(self, stop: int) -> None:
+        """Add terms up to index `stop` at most. The indicial polynomial has no root there."""
+        lanes, layout = self._lanes()
+        length, dropped = self.recurrence.length, self._dropped
+        columns = [self._history.get(lane) or [ZERO] * length for lane in lanes]
+        if dropped:
+            columns = [[u >> dropped for u in column] for column in columns]
+        size = max(map(largest_bits, columns)) + self._headroom
+        if not self.recurrence.error and size > splitting_threshold(self.recurrence, layout.levels):
+            self._jump(
+                layout.levels,
+                min(stop, self.terms + 1 + size // bits_per_term(self.recurrence, layout.levels, stop)),
+            )
+            return
+        stop = min(
+            stop, self.terms + min(LONGEST_BLOCK, SHORTEST_BLOCK + length + BLOCK_BITS // (size * len(lanes)))
+        )
+        recurrence = self.recurrence.shortened(
+            max(size + length.bit_length() + 2, self.goal.least_table_bits - dropped)
+        )
+        block = Block(recurrence, layout, size, self.terms, stop)
+        past = list(map(block.slots.pack, zip(*columns, strict=True)))
+        terms = block.run(past)
+        # Room for growth doubles while the terms outgrow it.
+        overflowed = self.terms + len(terms) < stop
+        self._headroom = 2 * self._headroom + 16 if overflowed else max(16, self._headroom // 2)
+        self._account(recurrence, len(terms), size)
+        recent = list(map(block.slots.unpack, (past + terms[-length:])[-length:]))
+        moments = block.moments(terms, self.period)
+        if dropped:
+            recent, moments = ([[u << dropped for u in row] for row in rows] for rows in (recent, moments))
+        self._history = dict(zip(lanes, map(list, zip(*recent, strict=True)), strict=True))
+        self._add_moments(zip(lanes, zip(*moments, strict=True), strict=True))
+        self.terms += len(terms)
+
+    def _jump(self, levels: int, stop: int) -> None:
+        """Add the terms up to `stop` exactly, by binary splitting, and round only what is kept."""
+        recurrence, length, solutions = self.recurrence, self.recurrence.length, range(len(self.solutions))
+        step, empty = jump(recurrence, levels, self.period, self.terms, stop), [ZERO] * length
+        past = {
+            (t, part): fmpz_mat(
+                [list(map(int, self._history.get((g, levels - 1 - t, part), empty))) for g in solutions]
+            ).transpose()
+            for t, part in step.history
+        }
+
+        def applied(matrix: Matrix) -> dict[Lane, list[mpz]]:
+            return {
+                (g, levels - 1 - t, part): [mpz(int(value // step.denominator)) for value in column]
+                for (t, part), values in product(matrix, past).items()
+                for g, column in enumerate(values.transpose().tolist())
+            }
+
+        self._add_moments(applied(step.moments).items())
+        self._history, self.terms, self.jumps = applied(step.history), stop, self.jumps + 1
+        self._dropped = 0
+        # The next `length` terms continue from rounded ones.
+        self.residuals.append((stop, 2 * length * recurrence.norm(stop + length)))
+
+    def _add_moments(self, sums: Iterable[tuple[Lane, Sequence[mpz]]]) -> None:
+        for lane, moments in sums:
+            known = self.moments.get(lane)
+            self.moments[lane] = list(map(add, known, moments)) if known else list(moments)
+
+    def _resonate(self, multiplicity: int, reuse: bool) -> tuple[dict[Lane, mpz], bool]:
+        """The next term at a root of the indicial polynomial, with its free coefficients zero.
+
+        The flag says that the last solution gained logarithms here, as at every root since its start,
+        and markedly: its images under S can then stand for the solutions that start here.
+        """
+        if not self.solutions:
+            return {}, False
+        recurrence, goal, stride = self.recurrence, self.goal, len(self._parts)
+        taylor = recurrence.taylor(self.terms, multiplicity + max(s.levels for s in self.solutions))
+        # R_0(n + S) is a multiple of S^multiplicity, and the quotient gives the upper levels.
+        leads = [[row[-1] for row in part[multiplicity:]] for part in taylor]
+        negligible = recurrence.lead_bits + goal.precision + goal.tolerance(self.terms) - 6
+        term: dict[Lane, mpz] = {}
+        dropped, grown = ZERO, False
+        for g, solution in enumerate(self.solutions):
+            sums = self._older_terms(g, taylor)
+            full = solution.count == solution.levels and g == len(self.solutions) - 1
+            # Most logarithms that could appear do not. What is left of them counts as residual.
+            while sums and largest_bits(sums[:stride]) < negligible:
+                dropped, sums, full = max(dropped, sum(map(abs, sums[:stride]))), sums[stride:], False
+            if not sums:
+                continue
+            lanes = solve_levels(sums, leads, stride)
+            top = len(lanes) // stride + multiplicity - 1
+            term.update({(g, top - i // stride, i % stride): value for i, value in enumerate(lanes)})
+            solution.levels = max(solution.levels, top + 1)
+            grown = reuse and full and largest_bits(lanes[:stride]) > goal.precision * 7 // 8 - 32
+        size = max(largest_bits(term.values()), *map(largest_bits, self._history.values()))
+        self._account(recurrence, 1, max(size, goal.precision + 1))
+        self.residuals.append((self.terms, dropped))
+        return term, grown
+
+    def _older_terms(self, g: int, taylor: list[list[list[mpz]]]) -> list[mpz]:
+        """The lanes of sum_(j>0) R_j(n + S) u_(n-j) for one solution, from the top level down."""
+        levels, sums = self.solutions[g].levels, []
+        for level in reversed(range(levels)):
+            totals = [ZERO] * 3  # the coefficients of 1, i and i^2
+            for t in range(levels - level):
+                for part in self._parts:
+                    history = self._history.get((g, level + t, part), ())
+                    for other in self._parts:
+                        totals[part + other] += sum(map(mul, taylor[other][t], history))
+            sums += [totals[0] - totals[2], totals[1]][: len(self._parts)]
+        return sums

@@ -1,0 +1,53 @@
+"""The public interface: the names that the package offers."""
+
+import diffactor.factoring.monodromy.stage  # noqa: F401  (so that no call pays for loading it)
+from diffactor.api.factorization import factor, right_factor
+from diffactor.api.numerics import Monodromy, evaluate, monodromy, transition_matrix
+from diffactor.api.sampling import random_operator
+from diffactor.api.singularities import analyze, formal_solutions
+from diffactor.api.structure import (
+    decompose,
+    eigenring,
+    exponential_solutions,
+    minimal_annihilator,
+    rational_solutions,
+    symmetric_product,
+)
+from diffactor.api.verification import verify
+from diffactor.errors import DiffactorError, InputError, UndecidedError, VerificationError
+from diffactor.factoring.results import Factorization, RightFactor
+from diffactor.operators.operator import Operator, generators
+from diffactor.text.formats import to_text
+from diffactor.text.parser import parse
+from diffactor.text.symbolic import from_sympy, to_sympy
+
+__all__ = [
+    "DiffactorError",
+    "Factorization",
+    "InputError",
+    "Monodromy",
+    "Operator",
+    "RightFactor",
+    "UndecidedError",
+    "VerificationError",
+    "analyze",
+    "decompose",
+    "eigenring",
+    "evaluate",
+    "exponential_solutions",
+    "factor",
+    "formal_solutions",
+    "from_sympy",
+    "generators",
+    "minimal_annihilator",
+    "monodromy",
+    "parse",
+    "random_operator",
+    "rational_solutions",
+    "right_factor",
+    "symmetric_product",
+    "to_sympy",
+    "to_text",
+    "transition_matrix",
+    "verify",
+]

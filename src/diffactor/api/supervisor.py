@@ -1,0 +1,65 @@
+"""Factor in a child process, so that a time limit or Ctrl-C holds at once and loses nothing proved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from diffactor.api.arguments import nonzero_operator
+from diffactor.factoring.driver import factorizations
+from diffactor.factoring.results import Factorization
+from diffactor.factoring.task import Progress
+from diffactor.operators.operator import Operator
+from diffactor.processes.worker import Stopped, Worker
+
+
+def _search(
+    send: Callable[[object], None], operator: Operator, options: dict[str, Any], reports: bool
+) -> None:
+    for factorization in factorizations(operator, report=send if reports else None, **options):
+        send(factorization)
+
+
+def supervised(
+    operator: Operator,
+    *,
+    timeout: float | None,
+    method: str = "auto",
+    seed: int = 0,
+    jobs: int = 1,
+    one_step: bool = False,
+    report: Callable[[Progress], None] | None = None,
+    catch_interrupt: bool = False,
+) -> Factorization:
+    """The last factorization that the search reaches before it ends, runs out of time or dies.
+
+    With `catch_interrupt`, Ctrl-C is one more way to stop, and is not raised.
+    """
+    nonzero_operator(operator)
+    options: dict[str, Any] = {"method": method, "seed": seed, "jobs": jobs, "one_step": one_step}
+    # The first one takes no search, and stands if the child sends nothing.
+    latest = next(factorizations(operator, **options))
+    if latest.proved:
+        return latest
+
+    def receive(message: Factorization | Progress) -> None:
+        nonlocal latest
+        if isinstance(message, Factorization):
+            latest = message
+        elif report is not None:
+            report(message)
+
+    try:
+        # A fork of a pool's worker would not be allowed a pool of its own.
+        with Worker(fresh=jobs != 1) as worker:
+            receive(Progress("starting", operator.order))
+            worker.call(_search, operator, options, report is not None, timeout=timeout, receive=receive)
+    except Stopped as stop:
+        return latest.stopped(str(stop))
+    except MemoryError:
+        return latest.stopped("the memory ran out")
+    except KeyboardInterrupt:
+        if not catch_interrupt:
+            raise
+        return latest.stopped("the search was interrupted")
+    return latest

@@ -1,0 +1,1 @@
+"""The mathematics of the exact criteria, which the search and the replay share."""

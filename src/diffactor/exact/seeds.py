@@ -1,0 +1,214 @@
+"""Local solutions from which to grow a right factor.
+
+A *test* is a pair of seeds, one for the operator and one for its adjoint, with this property: if
+L = Q*R properly, then R annihilates a nonzero solution in the first, or the adjoint of Q one in the second.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from math import factorial, gcd
+
+from diffactor.fields.constants import Field, common_field, field_of
+from diffactor.fields.polynomials import valuation
+from diffactor.fields.protocols import Poly, Ring, Scalar, ScalarLike
+from diffactor.local.exponents import ExponentClass, capped
+from diffactor.local.frames import Frame, euler, normal_form
+from diffactor.local.newton import Part
+from diffactor.local.places import Place
+from diffactor.local.series import Expansion
+from diffactor.modular.residues import Residue
+from diffactor.operators.operator import Operator
+from diffactor.printing.render import generator_name, poly_text
+
+# The first terms of a reflection's vector cost the square of its exponent.
+REFLECTION_EXPONENT_LIMIT = 60
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The solutions exp(frame) * t^exponent * series that have no logarithm, or one prescribed among them."""
+
+    operator: Operator
+    field: Field
+    frame: Frame
+    valuation: int
+    exponent: ScalarLike
+    roots: frozenset[int]
+    prescribed: Mapping[int, ScalarLike] | None = None
+
+    def free_terms(self, ring: Ring) -> Mapping[int, Scalar] | None:
+        return None if self.prescribed is None else {n: ring(c) for n, c in self.prescribed.items()}
+
+
+@dataclass(frozen=True)
+class _Reflection(Seed):
+    """The coefficient of the logarithm at a simple root of the leading coefficient.
+
+    `exponent` is 0, `roots` holds the natural exponents, and `special` is the one besides 0, ..., r - 2.
+    """
+
+    special: int = 0
+
+    def free_terms(self, ring: Ring) -> Mapping[int, Scalar]:
+        order, special = self.operator.order, self.special
+        if special > order - 2:
+            return {special: ring(1)}
+        # Modulo power series, let φ_n be z^n log(z)/n! for n >= 0, and φ_(n-1) the derivative of φ_n. Then
+        # z φ_n = (n+1) φ_(n+1), and the operator kills just one sum of u_n φ_n, which starts at `special`.
+        position = ring.poly([ring(self.frame.point or 0), ring(1)])
+        shifted = [ring.poly(c)(position) for c in self.operator.numerators]
+        terms = {special: ring(1)}
+        for n in range(special + 1, order - 1):
+            target, total, falling = n - order + 1, ring(0), 1
+            for power in range(n - special + 2):
+                for k in range(max(0, special - target + power), min(order + 1, order - 1 + power)):
+                    total += shifted[k][power] * falling * terms[target - power + k]
+                falling *= target - power
+            terms[n] = -total / (shifted[order][1] * (n - special))
+        return {n: value / factorial(n) for n, value in terms.items() if n >= 0}
+
+
+class Series:
+    """The solutions of a seed in one ring.
+
+    Modulo a prime, their span holds a nonzero reduction of every solution of the seed: scale one so that
+    its free terms are integral and not all zero, and the recurrence divides by units only, as
+    `Expansion` checks. An unlucky prime can only make the span larger.
+    """
+
+    def __init__(self, seed: Seed, ring: Ring) -> None:
+        self.seed, self.ring = seed, ring
+        form = normal_form(seed.operator.numerators, seed.frame, seed.valuation, ring)
+        self._expansion = Expansion(form, ring(seed.exponent), seed.roots, seed.free_terms(ring))
+        first_terms = [ring.poly(terms) for terms in self._expansion.extend(max(seed.roots) + 1)]
+        self.valuations = [valuation(poly) for poly in first_terms if poly]
+        powers = (k for k in range(1, max(c.length() for c in form)) if any(c[k] for c in form))
+        self.period = gcd(*islice(powers, 4)) or 1
+
+    @property
+    def residue(self) -> Residue:
+        assert isinstance(self.ring, Residue)
+        return self.ring
+
+    def columns(self, chosen: range, order: int, length: int) -> list[Poly]:
+        """For each chosen solution y, the series of y, θy, ..., θ^order y over a factor common to all."""
+        ring, frame, start = self.ring, self.seed.frame, self.valuations[chosen[0]]
+        solutions, pole = self._expansion.extend(start + length), len(frame.twist)
+        exponent, columns = ring(self.seed.exponent) + start, []
+        twist = frame.twist_numerator(ring)
+        for index in chosen:
+            # `series` is t^(pole*j) θ^j y without the exponential and the power of t.
+            series = ring.poly(solutions[index][start : start + length])
+            for j in range(order + 1):
+                columns.append(series.left_shift(pole * (order - j)).truncate(length))
+                derived = euler(series) + series * (exponent - pole * j)
+                series = (derived.left_shift(pole) + twist * series).truncate(length) if pole else derived
+        return columns
+
+
+def solution_seed(operator: Operator, point: Scalar, derivatives: Sequence[Scalar]) -> Seed:
+    """The solution with these derivatives at a point where the leading coefficient does not vanish."""
+    field = common_field(operator.field, field_of(point), *map(field_of, derivatives))
+    terms = {n: field(value) / factorial(n) for n, value in enumerate(derivatives)}
+    return Seed(operator, field, Frame(point), -operator.order, 0, frozenset(terms), terms)
+
+
+@dataclass(frozen=True)
+class LocalTest:
+    """The test of one class of generalised exponents. There are two kinds.
+
+    *Eigenspace.* The generalised exponents of L are those of R and, up to integers, those of Q. The factor
+    that has this class has a solution of the class without logarithms. This is the paper's criterion of a
+    simple eigenvalue or of one-dimensional eigenspaces on the formal monodromy, for any dimension.
+
+    *Reflection.* At a simple root of the leading coefficient r - 1 solutions are analytic, so M - 1 has
+    rank at most 1 for the local monodromy M. If both seeds are nonzero, they span its image and that of
+    its transpose. An invariant subspace either holds the image, or lies in the kernel, and then its
+    orthogonal holds the image of the transpose. This is Norton's criterion.
+    """
+
+    place: Place
+    part: Part
+    group: ExponentClass
+
+    @property
+    def is_reflection(self) -> bool:
+        return self._special is not None
+
+    @cached_property
+    def _special(self) -> int | None:
+        order, place = self.place.operator.order, self.place
+        if place.multiplicity != 1 or not place.regular or self.group.multiplicity < order:
+            return None
+        special = int(sum(self.group.means())) - (order - 1) * (order - 2) // 2
+        return special if abs(special) <= REFLECTION_EXPONENT_LIMIT else None
+
+    @property
+    def degree(self) -> int:
+        """The degree over Q of the field of the seeds."""
+        return self.part.field_degree * int(self.group.polynomial.degree())
+
+    @property
+    def dimension_bound(self) -> int:
+        return 1 if self.is_reflection else len(self.group.shifts)
+
+    @property
+    def setup_cost(self) -> float:
+        """Nominal seconds to expand the seeds past their last exponent."""
+        return 1e-5 * self.place.operator.order * capped(self.group.spread)
+
+    def description(self) -> dict[str, str]:
+        """What a proof records to name this test."""
+        polynomial, variable = self.place.polynomial, self.place.operator.variable
+        return {
+            "point": "infinity"
+            if polynomial is None
+            else poly_text(polynomial, variable, generator_name(variable)),
+            "exponent": str(self.group.mean / self.part.ramification),
+            "test": "reflection" if self.is_reflection else "eigenspace",
+        }
+
+    def seeds(self, adjoint: Operator) -> tuple[Seed, Seed]:
+        operator, part, group = self.place.operator, self.part, self.group
+        if self._special is not None:
+            return self._reflection(operator, self._special), self._reflection(
+                adjoint, part.reflection - self._special
+            )
+        field, lowest = part.field.adjoin(group.polynomial)
+        shifts = frozenset(shift for shift, _ in group.shifts)
+        mirrored = frozenset(group.spread - shift for shift in shifts)
+        return (
+            Seed(operator, field, part.frame, part.valuation, lowest, shifts),
+            Seed(
+                adjoint,
+                field,
+                part.frame.inverse(),
+                part.valuation,
+                part.reflection - group.spread - lowest,
+                mirrored,
+            ),
+        )
+
+    def extremes(self, adjoint: Operator) -> tuple[Seed, Seed]:
+        """The solution of highest exponent in each eigenspace. They prove nothing, but cost no spread."""
+        right, left = (
+            replace(seed, exponent=seed.exponent + max(seed.roots), roots=frozenset([0]), prescribed={0: 1})
+            for seed in self.seeds(adjoint)
+        )
+        return right, left
+
+    def _reflection(self, operator: Operator, special: int) -> Seed:
+        roots = frozenset([*range(operator.order - 1), max(special, 0)])
+        return _Reflection(
+            operator, self.part.field, self.part.frame, self.part.valuation, 0, roots, special=special
+        )
+
+
+def local_tests(place: Place) -> Iterator[LocalTest]:
+    for part in place.part.walk():
+        for group in part.classes:
+            yield LocalTest(place, part, group)

@@ -1,0 +1,1 @@
+"""Fields of constants, with their numbers, polynomials and matrices."""

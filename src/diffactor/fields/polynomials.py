@@ -1,0 +1,188 @@
+"""Polynomials over a number field, with the methods of `fmpq_poly`, and helpers for both kinds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq_poly, fmpz, fmpz_poly
+
+from diffactor.fields import pari
+from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
+from diffactor.fields.protocols import AnyPoly, Poly, Scalar
+
+if TYPE_CHECKING:
+    from diffactor.fields.constants import NumberField
+
+_ZERO = fmpq_poly([])
+
+
+class AlgebraicPoly:
+    """`values[k]` is the coefficient of x^k, as a reduced polynomial in the field's generator."""
+
+    __slots__ = ("field", "values")
+
+    def __init__(self, field: NumberField, values: list[fmpq_poly]) -> None:
+        while values and values[-1].is_zero():
+            values.pop()
+        self.field, self.values = field, values
+
+    def _new(self, values: list[fmpq_poly]) -> AlgebraicPoly:
+        return AlgebraicPoly(self.field, values)
+
+    def _operand(self, other: object) -> list[fmpq_poly] | None:
+        if isinstance(other, AlgebraicPoly | fmpq_poly):
+            return self.field.poly(other).values
+        if isinstance(other, (Algebraic, *RATIONAL_TYPES)):
+            return [self.field(other).value] if other else []
+        return None
+
+    def degree(self) -> int:
+        return len(self.values) - 1
+
+    def length(self) -> int:
+        return len(self.values)
+
+    def is_zero(self) -> bool:
+        return not self.values
+
+    def is_one(self) -> bool:
+        return len(self.values) == 1 and self.values[0].is_one()
+
+    def __bool__(self) -> bool:
+        return bool(self.values)
+
+    def __getitem__(self, index: int) -> Algebraic:
+        return Algebraic(self.field, self.values[index] if 0 <= index < len(self.values) else _ZERO)
+
+    def coeffs(self) -> list[Algebraic]:
+        return [Algebraic(self.field, value) for value in self.values]
+
+    def leading_coefficient(self) -> Algebraic:
+        return self[self.degree()]
+
+    def __eq__(self, other: object) -> bool:
+        values = self._operand(other)
+        return NotImplemented if values is None else self.values == values
+
+    def __repr__(self) -> str:
+        return " + ".join(f"{c}*x^{k}" for k, c in enumerate(self.coeffs()) if c) or "0"
+
+    def __neg__(self) -> AlgebraicPoly:
+        return self._new([-value for value in self.values])
+
+    def __add__(self, other: object) -> AlgebraicPoly:
+        if (values := self._operand(other)) is None:
+            return NotImplemented
+        return self._new([u + v for u, v in zip_longest(self.values, values, fillvalue=_ZERO)])
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Any) -> AlgebraicPoly:
+        return self.__add__(-other)
+
+    def __rsub__(self, other: object) -> AlgebraicPoly:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: object) -> AlgebraicPoly:
+        if (values := self._operand(other)) is None:
+            return NotImplemented
+        modulus, (short, long) = self.field.modulus, sorted((self.values, values), key=len)
+        if len(short) <= 1:
+            return self._new([u * v % modulus for u in short for v in long])
+        # Kronecker substitution: the blocks are wide enough for a product before its reduction.
+        stride = 2 * self.field.degree - 1
+        product = _pack(short, stride) * _pack(long, stride)
+        flat, denominator = product.numer().coeffs(), product.denom()
+        blocks = (
+            fmpq_poly(fmpz_poly(flat[k : k + stride]), denominator) for k in range(0, len(flat), stride)
+        )
+        return self._new([block % modulus for block in blocks])
+
+    __rmul__ = __mul__
+
+    def __pow__(self, exponent: int) -> AlgebraicPoly:
+        result = self._new([fmpq_poly([1])])
+        for bit in bin(exponent)[2:]:
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    def __truediv__(self, scalar: Scalar) -> AlgebraicPoly:
+        return self * self.field(scalar).inverse()
+
+    def __divmod__(self, other: Poly) -> tuple[AlgebraicPoly, AlgebraicPoly]:
+        divisor, modulus = self.field.poly(other), self.field.modulus
+        inverse, degree = divisor.leading_coefficient().inverse().value, divisor.degree()
+        rest, quotient = list(self.values), []
+        while len(rest) > degree:
+            quotient.append(digit := rest.pop() % modulus * inverse % modulus)
+            for k, value in enumerate(divisor.values[:-1], len(rest) - degree):
+                rest[k] = rest[k] - digit * value
+        return self._new(quotient[::-1]), self._new([value % modulus for value in rest])
+
+    def __floordiv__(self, other: Poly) -> AlgebraicPoly:
+        return self.__divmod__(other)[0]
+
+    def __mod__(self, other: Poly) -> AlgebraicPoly:
+        return self.__divmod__(other)[1]
+
+    def gcd(self, other: Poly) -> AlgebraicPoly:
+        """The monic gcd, or zero when both are zero."""
+        short, long = sorted((self, self.field.poly(other)), key=AlgebraicPoly.degree)
+        if not short:
+            return long / long.leading_coefficient() if long else long
+        if short.degree() == 0:
+            return self._new([fmpq_poly([1])])
+        return self._new(pari.gcd(self.field.modulus, short.values, long.values))
+
+    def derivative(self) -> AlgebraicPoly:
+        return self._new([k * value for k, value in enumerate(self.values)][1:])
+
+    def __call__(self, argument: Any) -> Any:
+        """The value at a scalar, or the composition with a polynomial."""
+        total = argument * self.field(0)
+        for coefficient in reversed(self.coeffs()):
+            total = total * argument + coefficient
+        return total
+
+    def truncate(self, length: int) -> AlgebraicPoly:
+        return self._new(self.values[:length])
+
+    def left_shift(self, count: int) -> AlgebraicPoly:
+        return self._new([_ZERO] * count + self.values)
+
+    def right_shift(self, count: int) -> AlgebraicPoly:
+        return self._new(self.values[count:])
+
+    def mul_low(self, other: Poly, length: int) -> AlgebraicPoly:
+        return (self.truncate(length) * self.field.poly(other).truncate(length)).truncate(length)
+
+
+def _pack(values: Sequence[fmpq_poly], stride: int) -> fmpq_poly:
+    denominator = reduce(fmpz.lcm, (value.denom() for value in values))
+    flat: list[fmpz | int] = []
+    for value in values:
+        flat += (value * denominator).numer().coeffs()
+        flat += [0] * (stride - value.length())
+    return fmpq_poly(fmpz_poly(flat), denominator)
+
+
+def monic(poly: AnyPoly) -> AnyPoly:
+    return poly * (1 / poly.leading_coefficient())
+
+
+def gcd_of(polys: Iterable[AnyPoly]) -> AnyPoly:
+    """The monic gcd of polynomials that are not all zero."""
+    common, *rest = sorted((poly for poly in polys if poly), key=lambda poly: poly.degree())
+    for poly in rest:
+        if common.degree() == 0:
+            break
+        common = common.gcd(poly)
+    return monic(common) if common.degree() else common**0
+
+
+def valuation(poly: Poly) -> int:
+    """The order of vanishing at 0 of a nonzero polynomial."""
+    return next(k for k in range(poly.length()) if poly[k])

@@ -1,0 +1,222 @@
+"""The spelling of numbers, polynomials and operators, as plain text and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from flint import acb, arb, ctx, fmpq, fmpz
+
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.numbers import Algebraic
+from diffactor.fields.protocols import Poly, Scalar
+
+# Where no derivation names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
+USUAL_VARIABLES = ("x", "t", "z", "s", "u", "X", "T", "Z")
+
+# Names that LaTeX has a command for.
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
+)
+
+
+class Operator(Protocol):
+    """What printing needs of an operator, whose class stands above this module."""
+
+    @property
+    def numerators(self) -> Sequence[Poly]: ...
+    @property
+    def denominator(self) -> Poly: ...
+    @property
+    def field(self) -> Field: ...
+    @property
+    def variable(self) -> str: ...
+    @property
+    def order(self) -> int: ...
+    @property
+    def degree(self) -> int: ...
+
+
+class _Term(NamedTuple):
+    negative: bool
+    text: str
+
+
+def _joined(terms: Sequence[_Term]) -> str:
+    if not terms:
+        return "0"
+    text = "".join((" - " if term.negative else " + ") + term.text for term in terms)
+    return ("-" if terms[0].negative else "") + text[3:]
+
+
+def generator_name(variable: str) -> str:
+    return "b" if variable == "a" else "a"
+
+
+@dataclass(frozen=True)
+class Style:
+    """One notation. Quadratic numbers are written with radicals unless `radicals` is off."""
+
+    generator: str
+    radicals: bool = True
+    times: str = "*"
+    power_form: str = "{}^{}"
+    group_form: str = "({})"
+    fraction_form: str = "{}/{}"
+    sqrt_form: str = "sqrt({})"
+    imaginary: str = "I"
+
+    def power(self, base: str, exponent: int) -> str:
+        return "" if exponent == 0 else base if exponent == 1 else self.power_form.format(base, exponent)
+
+    def _times(self, terms: list[_Term], factor: str) -> list[_Term]:
+        if not factor or not terms:
+            return terms
+        if len(terms) > 1:
+            return [_Term(False, self.group_form.format(_joined(terms)) + self.times + factor)]
+        ((negative, text),) = terms
+        return [_Term(negative, factor if text == "1" else text + self.times + factor)]
+
+    def _rational(self, value: fmpq) -> list[_Term]:
+        text = str(abs(value.p)) if value.q == 1 else self.fraction_form.format(abs(value.p), value.q)
+        return [_Term(value < 0, text)] if value else []
+
+    def _quadratic(self, scalar: Algebraic) -> list[_Term]:
+        modulus, (u, v) = scalar.field.modulus, scalar.field.coordinates(scalar)
+        # The generator is centre + sign*sqrt(square), and sqrt(p/q) = sqrt(p*q)/q.
+        centre = -modulus[1] / 2
+        square = centre**2 - modulus[0]
+        radicand, (first, second) = abs(square.p * square.q), scalar.field.all_roots.isolated
+        gap = first - second if scalar.field.index == 0 else second - first
+        scale = v / square.q if (gap.real if square > 0 else gap.imag).mid() > 0 else -v / square.q
+        if radicand.is_square():
+            scale, radicand = scale * radicand.isqrt(), fmpz(1)
+        factors = [self.sqrt_form.format(radicand)] * (radicand > 1) + [self.imaginary] * (square < 0)
+        return self._rational(u + v * centre) + self._times(self._rational(scale), self.times.join(factors))
+
+    def _scalar(self, scalar: Scalar) -> list[_Term]:
+        if not isinstance(scalar, Algebraic):
+            return self._rational(QQ(scalar))
+        if self.radicals and scalar.field.degree == 2:
+            return self._quadratic(scalar)
+        return self._poly(scalar.value, self.generator)
+
+    def _poly(self, poly: Poly, variable: str) -> list[_Term]:
+        powers = reversed(list(enumerate(poly.coeffs())))
+        return [t for k, c in powers if c for t in self._times(self._scalar(c), self.power(variable, k))]
+
+    def _function(self, field: Field, top: Poly, bottom: Poly, variable: str) -> list[_Term]:
+        if top and not bottom.is_one():
+            common = top.gcd(bottom)
+            top, bottom = top // common, bottom // common
+        if not top or bottom.is_one():
+            return self._poly(top, variable)
+        scale = fmpz(1)
+        for component in (*field.components(top), *field.components(bottom)):
+            scale = scale.lcm(component.denom())
+        above, below = self._poly(top * scale, variable), self._poly(bottom * scale, variable)
+        negative, upper = above[0] if len(above) == 1 else (False, _joined(above))
+        lower = _joined(below)
+        if self.fraction_form == "{}/{}":
+            upper = f"({upper})" if len(above) > 1 else upper
+            lower = f"({lower})" if len(below) > 1 or self.times in lower else lower
+        return [_Term(negative, self.fraction_form.format(upper, lower))]
+
+    def scalar(self, scalar: Scalar) -> str:
+        return _joined(self._scalar(scalar))
+
+    def poly(self, poly: Poly, variable: str) -> str:
+        return _joined(self._poly(poly, variable))
+
+    def combination(self, operator: Operator, variable: str, derivative: Callable[[int], str]) -> str:
+        """The sum of the coefficients, each to the left of the text for its derivative."""
+        terms: list[_Term] = []
+        for k, poly in reversed(list(enumerate(operator.numerators))):
+            coefficient = self._function(operator.field, poly, operator.denominator, variable)
+            terms += self._times(coefficient, derivative(k))
+        return _joined(terms)
+
+    def operator(self, operator: Operator) -> str:
+        return self.combination(operator, operator.variable, lambda k: self.power(f"D{operator.variable}", k))
+
+
+def _decimal(part: arb, digits: int) -> str:
+    text = part.mid().str(digits, radius=False)
+    return re.sub(r"(\.\d+?)0+(?=e|$)", r"\1", text)
+
+
+def complex_text(ball: acb, digits: int, imaginary: str = "*I") -> str:
+    """The centre of a ball in decimals, without a part that may be zero."""
+    parts = ((ball.real, ""), (ball.imag, imaginary))
+    return _joined([_Term(p < 0, _decimal(abs(p), digits) + unit) for p, unit in parts if not p.contains(0)])
+
+
+def approximation_text(field: Field, imaginary: str = "*I") -> str:
+    """The generator of a number field, with digits enough to tell it well from its conjugates."""
+    digits = 10
+    while True:
+        with ctx.workprec(4 * digits + 64):
+            ball, error = field.ball(field.generator), arb(10) ** (3 - digits)
+            close = [z for z in field.embeddings_over(QQ) if not abs(z - ball) > error * abs(ball)]
+            if len(close) == 1:
+                return complex_text(ball, digits, imaginary)
+        digits *= 2
+
+
+def root_text(field: Field) -> str:
+    """The generator of a number field, as `parse` and Maple read it."""
+    return f"RootOf({poly_text(field.modulus, '_Z')}, {approximation_text(field)})"
+
+
+def definition_text(field: Field, variable: str) -> str:
+    """What `readable_text` leaves unsaid: the generator, in a field that has no radical to print."""
+    return f"where {generator_name(variable)} = {root_text(field)}" if field.degree > 2 else ""
+
+
+def poly_text(poly: Poly, variable: str, generator: str = "a") -> str:
+    return Style(generator, radicals=False).poly(poly, variable)
+
+
+def readable_text(operator: Operator) -> str:
+    """The operator with sqrt and I in a quadratic field, and with a bare generator in a larger one."""
+    return Style(generator_name(operator.variable)).operator(operator)
+
+
+def operator_text(operator: Operator, generator: str | None = None) -> str:
+    """Text that `parse` reads back or, given a name for the field's generator, a polynomial in that name."""
+    if generator is not None:
+        return Style(generator, radicals=False).operator(operator)
+    text, variable = readable_text(operator), operator.variable
+    # Without any derivation, an unusual name would read back as a parameter.
+    is_function = operator.order == 0 and max(operator.degree, operator.denominator.degree()) > 0
+    if is_function and variable not in USUAL_VARIABLES:
+        text = f"({text})*D{variable}^0"
+    return f"{text} {definition_text(operator.field, variable)}".rstrip()
+
+
+def _latex_name(name: str) -> str:
+    base, _, index = name.partition("_")
+    base = f"\\{base}" if _GREEK.fullmatch(base) else base if len(base) == 1 else f"\\mathit{{{base}}}"
+    return f"{base}_{{{index}}}" if index else base
+
+
+def latex_text(operators: Sequence[Operator], separator: str = " ") -> str:
+    """Operators over one field in LaTeX, without delimiters: by default, as their product."""
+    field, variable = operators[0].field, _latex_name(operators[0].variable)
+    generator = generator_name(variable)
+    style = Style(
+        generator, True, " ", "{}^{{{}}}", r"\left({}\right)", r"\frac{{{}}}{{{}}}", r"\sqrt{{{}}}", "i"
+    )
+    derivation = f"\\partial_{{{variable}}}"
+    texts = [
+        style.combination(factor, variable, lambda k: style.power(derivation, k)) for factor in operators
+    ]
+    if len(texts) > 1 and separator == " ":
+        texts = [style.group_form.format(text) for text in texts]
+    text = separator.join(texts)
+    if field.degree <= 2:
+        return text
+    value = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", approximation_text(field, " i"))
+    return rf"{text}, \quad {style.poly(field.modulus, generator)} = 0, \quad {generator} \approx {value}"
