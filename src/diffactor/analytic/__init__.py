@@ -1,1 +1,5 @@
-"""Rigorous analytic continuation and monodromy."""
+"""Rigorous analytic continuation and monodromy.
+
+`plane` decides where to go, `series` solves the equation on one disc, and `continuation` multiplies the
+discs together. Each defines its own words in its docstring. docs/error-bounds.md has the proofs.
+"""

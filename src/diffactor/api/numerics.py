@@ -62,7 +62,9 @@ def transition_matrix(
     """
     require_positive("bits", bits, MAX_BITS)
     continuation = _continuation(operator, path, bits, jobs)
-    return _enclose(lambda work: [continuation.matrix(work)], bits, operator, len(continuation.legs))[0]
+    return _enclose(lambda work: [continuation.matrix(work)], bits, operator, len(continuation.transitions))[
+        0
+    ]
 
 
 @exclusive
@@ -97,7 +99,7 @@ def evaluate(
         with ctx.workprec(work + 16):
             return [acb_mat([[sum((matrix[row, k] * v.ball() for k, v in enumerate(values)), acb(0))]])]
 
-    return _enclose(value, bits, operator, len(continuation.legs))[0][0, 0]
+    return _enclose(value, bits, operator, len(continuation.transitions))[0][0, 0]
 
 
 @exclusive
@@ -127,7 +129,7 @@ def monodromy(
 
     def points(work: int) -> list[acb_mat]:
         with ctx.workprec(work):
-            return [acb_mat([[loop.branch.site.ball()]]) for loop in loops]
+            return [acb_mat([[loop.branch.singularity.ball()]]) for loop in loops]
 
     depth = max((system.length(loop) for loop in loops), default=0)
     return Monodromy(

@@ -10,7 +10,7 @@ from taylor import assert_encloses, plain_transition, random_operator, random_po
 from diffactor.analytic.continuation import costs, paths
 from diffactor.analytic.continuation.costs import simplest_between
 from diffactor.analytic.continuation.generators import LoopSystem
-from diffactor.analytic.plane import sites
+from diffactor.analytic.plane import singularities
 from diffactor.analytic.plane.points import Symmetry
 from diffactor.analytic.series import recurrence, splitting
 from diffactor.analytic.series import summation as series
@@ -49,22 +49,22 @@ def test_random_paths_against_plain_steps(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_taut_routes_against_the_path_as_given(seed, monkeypatch):
+def test_shortcuts_against_the_path_as_given(seed, monkeypatch):
     """Whatever they cost, and with singular ends."""
     rng = random.Random(1000 + seed)
     operator = random_operator(rng)
-    ends = [site.point.scalar() for site in Equation(operator).sites]
+    ends = [singularity.point.scalar() for singularity in Equation(operator).singularities]
     path = random_path(rng, operator) + random_path(rng, operator)
     path = [*rng.sample(ends, rng.randint(0, 1)), *path, *rng.sample(ends, rng.randint(0, 1))]
-    taut_plan = paths.taut_plan
-    monkeypatch.setattr(paths, "taut_plan", lambda *arguments: None)
+    shortcut = paths.shortcut
+    monkeypatch.setattr(paths, "shortcut", lambda *arguments: None)
     try:
         truth = transition_matrix(operator, path, bits=50)
     except InputError as error:
         assert "goes through" in str(error)
         return
     plan = paths.plan
-    monkeypatch.setattr(paths, "plan", lambda *arguments: taut_plan(*arguments) or plan(*arguments))
+    monkeypatch.setattr(paths, "plan", lambda *arguments: shortcut(*arguments) or plan(*arguments))
     assert_encloses(transition_matrix(operator, path, bits=10), truth, 10)
 
 
@@ -115,7 +115,7 @@ def test_frobenius_and_symmetries_against_polygons(text, monkeypatch):
         if frame := system.frame(loop, 60):
             with ctx.workprec(200):
                 assert (frame.basis * frame.formal * frame.inverse).overlaps(matrix)
-    monkeypatch.setattr(sites, "WIDEST_EXPONENTS", -1)
+    monkeypatch.setattr(singularities, "WIDEST_EXPONENTS", -1)
     monkeypatch.setattr(Equation, "symmetries", [Symmetry.IDENTITY])
     for matrix, truth in zip(
         result.matrices, monodromy(parse(text), base="1/2", bits=70).matrices, strict=True

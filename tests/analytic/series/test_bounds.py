@@ -8,7 +8,7 @@ import pytest
 from flint import acb, acb_poly, arb, ctx, fmpq
 from taylor import random_operator
 
-from diffactor.analytic.plane.chart import Chart
+from diffactor.analytic.plane.grid import Grid
 from diffactor.analytic.plane.points import Point
 from diffactor.analytic.series import discs
 from diffactor.analytic.series.bounds import majorant
@@ -65,13 +65,13 @@ def test_a_root_in_the_disc_is_never_certified(monkeypatch):
 
 def discs_of(operator):
     equation = Equation(operator)
-    chart = Chart.separating(equation.sites)
-    site = equation.sites[0]
-    step = fmpq(chart.gaps[site] // 2, 1 << chart.bits)
-    form = LocalForm(equation, site.point.moved(step / 3, 0), site.point.moved(step, 0))
+    grid = Grid.separating(equation.singularities)
+    singularity = equation.singularities[0]
+    step = fmpq(grid.gaps[singularity] // 2, 1 << grid.bits)
+    form = LocalForm(equation, singularity.point.moved(step / 3, 0), singularity.point.moved(step, 0))
     yield OrdinaryDisc(form, 1), (0, 2)
-    if site.expandable:
-        yield SingularDisc(equation, site, step, 1, canonical=True), (0, 1, 6, -1)
+    if singularity.expandable:
+        yield SingularDisc(equation, singularity, step, 1, canonical=True), (0, 1, 6, -1)
 
 
 def values(disc, ports, bits):

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from diffactor.analytic.plane.chart import Chart, Position, between, distance
+from diffactor.analytic.plane.grid import Grid, Position, between, distance
 from diffactor.analytic.plane.points import Point
-from diffactor.analytic.plane.sites import Site
+from diffactor.analytic.plane.singularities import Singularity
 from diffactor.analytic.series.discs import Disc
 from diffactor.analytic.series.equation import Equation
 from diffactor.analytic.series.frobenius import SingularDisc
@@ -48,43 +48,45 @@ def ordinary_cost(equation: Equation, bits: float, decay: float, real: bool) -> 
     return series_cost(equation, bits, decay, equation.order, 1, True, real)
 
 
-def singular_cost(equation: Equation, site: Site, bits: float, decay: float, real: bool) -> float:
+def singular_cost(
+    equation: Equation, singularity: Singularity, bits: float, decay: float, real: bool
+) -> float:
     total = 0.0
-    for group in site.classes:
-        levels = min(group.multiplicity, site.place.multiplicity + 1)
+    for group in singularity.classes:
+        levels = min(group.multiplicity, singularity.place.multiplicity + 1)
         rational = isinstance(group.lowest, fmpq)
-        exact, lanes = rational and site.point.anchor is None, group.multiplicity - levels + 1
-        total += series_cost(equation, bits + site.spread, decay, lanes, levels, exact, real and rational)
+        exact, lanes = rational and singularity.point.anchor is None, group.multiplicity - levels + 1
+        total += series_cost(
+            equation, bits + singularity.spread, decay, lanes, levels, exact, real and rational
+        )
     return total
 
 
 class Estimates:
     """What the parts of routes should cost at one precision, from the positions of the points alone."""
 
-    def __init__(self, equation: Equation, chart: Chart, bits: int = TYPICAL_BITS) -> None:
-        self.equation, self.chart, self._bits = equation, chart, bits
-        self._circles: dict[Site, tuple[float, int]] = {}
-        self._rates: dict[tuple[Site, int], float] = {}
+    def __init__(self, equation: Equation, grid: Grid, bits: int = TYPICAL_BITS) -> None:
+        self.equation, self.grid, self._bits = equation, grid, bits
+        self._circles: dict[Singularity, tuple[float, int]] = {}
+        self._rates: dict[tuple[Singularity, int], float] = {}
 
-    def _rate(self, site: Site, radius: int) -> float:
+    def _rate(self, singularity: Singularity, radius: int) -> float:
         """The solutions change by about e^rate over the radius, at that distance from a singular point."""
-        if (site, radius) not in self._rates:
-            x, y = self.chart.positions[site]
-            self._rates[site, radius] = self._rate_at((x + radius, y), radius)
-        return self._rates[site, radius]
+        if (singularity, radius) not in self._rates:
+            x, y = self.grid.positions[singularity]
+            self._rates[singularity, radius] = self._rate_at((x + radius, y), radius)
+        return self._rates[singularity, radius]
 
     def _rate_at(self, position: Position, length: int) -> float:
-        logarithm = (
-            self.equation.wave_number(self.chart.point(position)) + math.log2(length) - self.chart.bits
-        )
+        logarithm = self.equation.wave_number(self.grid.point(position)) + math.log2(length) - self.grid.bits
         return float(max(0.0, 2 ** min(logarithm, RATE_BITS) - self.equation.order / 2))
 
-    def rate(self, site: Site) -> float:
-        return self._rate(site, self.chart.gaps[site] // 2)
+    def rate(self, singularity: Singularity) -> float:
+        return self._rate(singularity, self.grid.gaps[singularity] // 2)
 
-    def _growth(self, site: Site, rate: float) -> float:
+    def _growth(self, singularity: Singularity, rate: float) -> float:
         """The bits that growth costs in Frobenius' series, which the powers of x - ξ take no part in."""
-        powers = 2.0 ** min(site.exponent_bits - 3, RATE_BITS) if site.expandable else 0
+        powers = 2.0 ** min(singularity.exponent_bits - 3, RATE_BITS) if singularity.expandable else 0
         return GROWTH_BITS * self.equation.order * max(0, rate - powers)
 
     def _step(self, rate: float, real: bool) -> float:
@@ -93,58 +95,60 @@ class Estimates:
         real = real and self.equation.field.is_real
         return pieces * ordinary_cost(self.equation, self._bits + 4 * rate / pieces, 1, real)
 
-    def _best_circle(self, site: Site) -> tuple[float, int]:
+    def _best_circle(self, singularity: Singularity) -> tuple[float, int]:
         """The cost of an expansion at a singular point, from halfway to the next one, and the best radius.
 
         Where the solutions change fast, their sizes differ by about e^(2 order rate) on the circle. A
         smaller disc is then far cheaper, and ordinary steps lead to it.
         """
-        if site not in self._circles:
-            equation, half = self.equation, self.chart.gaps[site] // 2
-            on_axis, options = self.chart.positions[site][1] == 0, list[tuple[float, int]]()
-            rate, approach = self.rate(site), 0.0
-            for shrink in SHRINKS if site.expandable else SHRINKS[:1]:
+        if singularity not in self._circles:
+            equation, half = self.equation, self.grid.gaps[singularity] // 2
+            on_axis, options = self.grid.positions[singularity][1] == 0, list[tuple[float, int]]()
+            rate, approach = self.rate(singularity), 0.0
+            for shrink in SHRINKS if singularity.expandable else SHRINKS[:1]:
                 if shrink > 1:
-                    approach += self._step(rate, on_axis) * (1.5 if site.point.anchor else 1)
+                    approach += self._step(rate, on_axis) * (1.5 if singularity.point.anchor else 1)
                     if approach > min(options)[0]:
                         break
-                    rate = rate and self._rate(site, half // shrink)
-                bits = self._bits + self._growth(site, rate)
+                    rate = rate and self._rate(singularity, half // shrink)
+                bits = self._bits + self._growth(singularity, rate)
                 real = on_axis and equation.field.is_real
                 decay = 1 + math.log2(shrink)
                 cost = (
-                    singular_cost(equation, site, bits, decay, real)
-                    if site.expandable
+                    singular_cost(equation, singularity, bits, decay, real)
+                    if singularity.expandable
                     else 8 * self._step(rate, False)
                 )
                 # The approach may be needed on both sides, and it costs accuracy.
                 options.append((cost + 2 * approach, half // shrink))
-            self._circles[site] = min(options)
-        return self._circles[site]
+            self._circles[singularity] = min(options)
+        return self._circles[singularity]
 
-    def circle(self, site: Site) -> float:
-        return self._best_circle(site)[0]
+    def circle(self, singularity: Singularity) -> float:
+        return self._best_circle(singularity)[0]
 
-    def radius(self, site: Site) -> int:
-        return self._best_circle(site)[1]
+    def radius(self, singularity: Singularity) -> int:
+        return self._best_circle(singularity)[1]
 
-    def edge(self, origin: Position, room: int, site: Site, rate: float = 0) -> float:
+    def edge(self, origin: Position, room: int, singularity: Singularity, rate: float = 0) -> float:
         """From a position, with that much room around it, to half a gap from a singular point."""
-        target, half = self.chart.positions[site], self.chart.gaps[site] // 2
+        target, half = self.grid.positions[singularity], self.grid.gaps[singularity] // 2
         length = distance(origin, target)
         # A step changes the distance to a singular point by a factor of 3 at most.
         inward = abs(math.log2(length) - math.log2(half))
         outward = max(0.0, math.log2(length) - math.log2(room) - 1)
         count = 0 if inward + outward < 0.27 else 0.5 + (inward + outward) / 1.3
-        return count * self._step(max(rate, self.rate(site)), origin[1] == target[1] == 0)
+        return count * self._step(max(rate, self.rate(singularity)), origin[1] == target[1] == 0)
 
-    def edge_between(self, origin: Site, site: Site) -> float:
-        return self.edge(self.chart.positions[origin], self.chart.gaps[origin] // 2, site, self.rate(origin))
+    def edge_between(self, origin: Singularity, singularity: Singularity) -> float:
+        return self.edge(
+            self.grid.positions[origin], self.grid.gaps[origin] // 2, singularity, self.rate(origin)
+        )
 
-    def midway(self, origin: Position, site: Site) -> float:
+    def midway(self, origin: Position, singularity: Singularity) -> float:
         """What an edge costs beyond `edge` if the solutions change fast in its middle, unlike at its ends."""
-        middle = between(origin, self.chart.positions[site], 1, 2)
-        half, room = distance(origin, middle), self.chart.clearance(middle)
+        middle = between(origin, self.grid.positions[singularity], 1, 2)
+        half, room = distance(origin, middle), self.grid.clearance(middle)
         # Next to a singular point the rate says nothing about the rest of the edge.
         if 16 * room < half:
             return 0.0
@@ -160,42 +164,48 @@ class Estimates:
         real = equation.field.is_real and disc.form.on_real_axis()
         if not isinstance(disc, SingularDisc):
             return ordinary_cost(equation, bits, disc.decay, real)
-        growth = self._growth(disc.site, self._rate(disc.site, self.radius(disc.site)))
-        return singular_cost(equation, disc.site, bits + growth, disc.decay, real)
+        growth = self._growth(disc.singularity, self._rate(disc.singularity, self.radius(disc.singularity)))
+        return singular_cost(equation, disc.singularity, bits + growth, disc.decay, real)
 
 
-def choose_base(chart: Chart, sites: Sequence[Site], estimates: Estimates) -> Point:
-    """A rational point of small height from which a few of the `sites` are cheap to reach."""
+def choose_base(grid: Grid, singularities: Sequence[Singularity], estimates: Estimates) -> Point:
+    """A rational point of small height from which a few of the `singularities` are cheap to reach."""
     best, least = Point(fmpq(0), fmpq(0)), math.inf
-    for value in _candidates(chart, sites or chart.sites):
+    for value in _candidates(grid, singularities or grid.singularities):
         point = Point(value, fmpq(0))
-        position = chart.position(point)
-        room = chart.clearance(position)
-        near = min(chart.sites, key=lambda site: distance(position, chart.positions[site]))
-        if 4 * room < chart.gaps[near]:
+        position = grid.position(point)
+        room = grid.clearance(position)
+        near = min(
+            grid.singularities, key=lambda singularity: distance(position, grid.positions[singularity])
+        )
+        if 4 * room < grid.gaps[near]:
             continue
-        score = _first_loops(estimates, position, room, sites) * (1 + value.height_bits() / 12)
+        score = _first_loops(estimates, position, room, singularities) * (1 + value.height_bits() / 12)
         if score < least:
             best, least = point, score
     return best
 
 
-def _first_loops(estimates: Estimates, base: Position, room: int, sites: Sequence[Site]) -> float:
+def _first_loops(
+    estimates: Estimates, base: Position, room: int, singularities: Sequence[Singularity]
+) -> float:
     """The cost of the loops that factoring will ask for: two at least, and enough to fill the space.
 
     A loop moves no more dimensions than the multiplicity of its point.
     """
-    order, positions, loops = estimates.equation.order, estimates.chart.positions, []
+    order, positions, loops = estimates.equation.order, estimates.grid.positions, []
     # On the real axis the way to a point leads past those that are nearer.
-    passed: dict[bool | None, tuple[float, Site]] = {}
-    for site in sorted(sites, key=lambda site: abs(positions[site][0] - base[0])):
-        side = positions[site][0] > base[0] if positions[site][1] == 0 else None
+    passed: dict[bool | None, tuple[float, Singularity]] = {}
+    for singularity in sorted(
+        singularities, key=lambda singularity: abs(positions[singularity][0] - base[0])
+    ):
+        side = positions[singularity][0] > base[0] if positions[singularity][1] == 0 else None
         if side is not None and side in passed:
-            cost = passed[side][0] + estimates.edge_between(passed[side][1], site)
+            cost = passed[side][0] + estimates.edge_between(passed[side][1], singularity)
         else:
-            cost = estimates.edge(base, room, site)
-        passed[side] = cost + estimates.circle(site), site
-        loops.append((passed[side][0], min(site.place.multiplicity, order)))
+            cost = estimates.edge(base, room, singularity)
+        passed[side] = cost + estimates.circle(singularity), singularity
+        loops.append((passed[side][0], min(singularity.place.multiplicity, order)))
     total, moved = OPERATION, 0
     for k, (cost, rank) in enumerate(sorted(loops, key=lambda loop: loop[0] / loop[1])):
         if k > 1 and moved > order:
@@ -204,20 +214,20 @@ def _first_loops(estimates: Estimates, base: Position, room: int, sites: Sequenc
     return total
 
 
-def _candidates(chart: Chart, sites: Sequence[Site]) -> list[fmpq]:
+def _candidates(grid: Grid, singularities: Sequence[Singularity]) -> list[fmpq]:
     """Simple rationals beside each point, and one beyond them all, which is always far enough from them."""
-    if not sites:
+    if not singularities:
         return []
     windows = []
-    for site in sites:
-        (x, y), gap = chart.positions[site], chart.gaps[site]
+    for singularity in singularities:
+        (x, y), gap = grid.positions[singularity], grid.gaps[singularity]
         if y == 0:
             windows += [(x + gap * 2 // 5, x + gap * 3 // 5), (x - gap * 3 // 5, x - gap * 2 // 5)]
         else:
             windows.append((x - abs(y) // 3, x + abs(y) // 3))
-    beyond = max(x + chart.gaps[site] for site, (x, _) in chart.positions.items())
-    windows.append((beyond, beyond + max(chart.gaps.values())))
-    return list(dict.fromkeys(simplest_between(low, high, 1 << chart.bits) for low, high in windows))
+    beyond = max(x + grid.gaps[singularity] for singularity, (x, _) in grid.positions.items())
+    windows.append((beyond, beyond + max(grid.gaps.values())))
+    return list(dict.fromkeys(simplest_between(low, high, 1 << grid.bits) for low, high in windows))
 
 
 def simplest_between(low: int, high: int, denominator: int) -> fmpq:

@@ -9,9 +9,9 @@ from functools import cached_property
 from flint import acb, acb_mat, ctx, fmpq
 
 from diffactor.analytic.continuation.costs import OPERATION, TYPICAL_BITS, Estimates, choose_base
-from diffactor.analytic.continuation.paths import describe, site_at
-from diffactor.analytic.continuation.transport import GUARD_BITS, Leg, Transport, backwards
-from diffactor.analytic.plane.chart import CLEARANCE_BITS, Chart
+from diffactor.analytic.continuation.paths import describe, singularity_at
+from diffactor.analytic.continuation.transport import GUARD_BITS, Transition, Transport, backwards
+from diffactor.analytic.plane.grid import CLEARANCE_BITS, Grid
 from diffactor.analytic.plane.points import Anchor, Point, Symmetry, Vertex
 from diffactor.analytic.plane.routes import Turn
 from diffactor.analytic.plane.tree import Branch, spanning_tree
@@ -65,22 +65,22 @@ class LoopSystem:
         bits: int = TYPICAL_BITS,
     ) -> None:
         self.equation = Equation(operator, places)
-        sites = self.equation.sites
-        self.chart = Chart.separating(sites)
-        self._true = [site for site in sites if not site.place.apparent]
-        self._estimates = Estimates(self.equation, self.chart, bits)
+        singularities = self.equation.singularities
+        self.grid = Grid.separating(singularities)
+        self._true = [singularity for singularity in singularities if not singularity.place.apparent]
+        self._estimates = Estimates(self.equation, self.grid, bits)
         if base is None:
-            self.origin = choose_base(self.chart, self._true, self._estimates)
+            self.origin = choose_base(self.grid, self._true, self._estimates)
         else:
             self.origin = base if isinstance(base, Point) else Point(fmpq(base), fmpq(0))
-            if site_at(self.equation, self.chart, self.origin):
+            if singularity_at(self.equation, self.grid, self.origin):
                 raise InputError(f"the base point {describe(self.origin)} is singular")
-        while not self.chart.clearance(self.chart.position(self.origin)) >> CLEARANCE_BITS:
-            self.chart = Chart(sites, 2 * self.chart.bits)
-            self._estimates = Estimates(self.equation, self.chart, bits)
-        self.chart.choose_steps([self.origin], [self.chart.position(self.origin)], self._estimates.radius)
+        while not self.grid.clearance(self.grid.position(self.origin)) >> CLEARANCE_BITS:
+            self.grid = Grid(singularities, 2 * self.grid.bits)
+            self._estimates = Estimates(self.equation, self.grid, bits)
+        self.grid.place_ports([self.origin], [self.grid.position(self.origin)], self._estimates.radius)
         self._transport = Transport(self._estimates, jobs=jobs)
-        self._legs: dict[Branch, tuple[list[Leg], list[Leg]]] = {}
+        self._transitions: dict[Branch, tuple[list[Transition], list[Transition]]] = {}
         self._ways: dict[Branch, tuple[int, acb_mat, acb_mat]] = {}
 
     @property
@@ -91,12 +91,15 @@ class LoopSystem:
     @cached_property
     def tour(self) -> list[Loop]:
         """The loops in an order in which the product of the matrices is that of one loop around them all."""
-        branches = spanning_tree(self.chart, self.origin, self._true)
+        branches = spanning_tree(self.grid, self.origin, self._true)
         branches += [
-            Branch(self.chart, self.origin, s, None) for s in self.equation.sites if s.place.apparent
+            Branch(self.grid, self.origin, s, None) for s in self.equation.singularities if s.place.apparent
         ]
-        with ctx.workprec(max(64, self.chart.bits)):
-            return [Loop(b.site.place, b.site.ball(), b.site.place.apparent, b) for b in branches]
+        with ctx.workprec(max(64, self.grid.bits)):
+            return [
+                Loop(b.singularity.place, b.singularity.ball(), b.singularity.place.apparent, b)
+                for b in branches
+            ]
 
     @cached_property
     def loops(self) -> list[Loop]:
@@ -106,51 +109,59 @@ class LoopSystem:
 
     @cached_property
     def _edge_costs(self) -> dict[Branch, float]:
-        estimates, room = self._estimates, self.chart.clearance(self.chart.position(self.origin))
+        estimates, room = self._estimates, self.grid.clearance(self.grid.position(self.origin))
         return {
-            b: estimates.midway(b.origin, b.site)
+            b: estimates.midway(b.origin, b.singularity)
             + (
-                estimates.edge_between(b.parent.site, b.site)
+                estimates.edge_between(b.parent.singularity, b.singularity)
                 if b.parent
-                else estimates.edge(b.origin, room, b.site)
+                else estimates.edge(b.origin, room, b.singularity)
             )
             for b in (loop.branch for loop in self.tour if not loop.likely_apparent)
         }
 
     def _cost(self, branch: Branch, done: set[Anchor | None]) -> float:
         """The estimate for the branches on the way to a point, but for those to the points in `done`."""
-        missing = (step for step in branch.lineage() if step.site not in done)
-        return sum(self._edge_costs[step] + self._estimates.circle(step.site) for step in missing)
+        missing = (step for step in branch.lineage() if step.singularity not in done)
+        return sum(self._edge_costs[step] + self._estimates.circle(step.singularity) for step in missing)
 
-    def _legs_of(self, branch: Branch) -> tuple[list[Leg], list[Leg]]:
-        """The legs of the edge that leads to a point, and of the circle around it."""
-        if branch not in self._legs:
-            self._legs[branch] = self._transport.legs(branch.route), self._transport.turn(branch.circle)
-        return self._legs[branch]
+    def _transitions_of(self, branch: Branch) -> tuple[list[Transition], list[Transition]]:
+        """The transitions of the edge that leads to a point, and of the circle around it."""
+        if branch not in self._transitions:
+            self._transitions[branch] = (
+                self._transport.transitions(branch.route),
+                self._transport.turn(branch.circle),
+            )
+        return self._transitions[branch]
 
     def length(self, loop: Loop) -> int:
-        """About how many legs a loop has."""
+        """About how many transitions a loop has."""
         branches = [] if loop.likely_apparent else loop.branch.lineage()
-        return 2 * sum(len(self._legs_of(branch)[0]) for branch in branches) + 2
+        return 2 * sum(len(self._transitions_of(branch)[0]) for branch in branches) + 2
 
     def polygon(self, loop: Loop) -> tuple[Vertex, ...]:
         base = self.origin.vertex()
-        return base, *map(self.chart.vertex, loop.branch.polygon()), base
+        return base, *map(self.grid.vertex, loop.branch.polygon()), base
 
     def cost(self, loop: Loop, bits: int) -> float:
         """Nominal seconds for what `matrix` or `frame` has yet to compute."""
         if loop.likely_apparent:
             return 0.0
-        sites = [branch.site for branch, (reached, _, _) in self._ways.items() if reached >= bits]
-        cost = self._cost(loop.branch, {site.image(s) for site in sites for s in self.equation.symmetries})
+        singularities = [
+            branch.singularity for branch, (reached, _, _) in self._ways.items() if reached >= bits
+        ]
+        cost = self._cost(
+            loop.branch,
+            {singularity.image(s) for singularity in singularities for s in self.equation.symmetries},
+        )
         return (cost + OPERATION * 100 * self.equation.order**2) * self._estimates.scale(bits)
 
     def prepare(self, loops: Sequence[Loop], bits: int) -> None:
         """Sum at once, and so in parallel, the series that these loops need."""
         true = [loop.branch for loop in loops if not loop.likely_apparent]
         branches = dict.fromkeys(step for branch in true for step in branch.lineage())
-        edges = [leg for branch in branches for leg in self._legs_of(branch)[0]]
-        circles = [leg for branch in true for leg in self._legs_of(branch)[1]]
+        edges = [transition for branch in branches for transition in self._transitions_of(branch)[0]]
+        circles = [transition for branch in true for transition in self._transitions_of(branch)[1]]
         self._transport.prepare(edges + backwards(edges) + circles, bits)
 
     def _way(self, branch: Branch, bits: int) -> tuple[acb_mat, acb_mat]:
@@ -158,8 +169,8 @@ class LoopSystem:
         transport, before = self._transport, None
         for step in branch.lineage():
             if step not in self._ways or self._ways[step][0] < bits:
-                legs = transport.prepare(self._legs_of(step)[0], bits)
-                there, back = transport.product(legs), transport.product(backwards(legs))
+                transitions = transport.prepare(self._transitions_of(step)[0], bits)
+                there, back = transport.product(transitions), transport.product(backwards(transitions))
                 if before is not None:
                     there, back = there * before[0], before[1] * back
                 self._ways[step] = bits, there, back
@@ -172,25 +183,25 @@ class LoopSystem:
         self.prepare([loop], bits)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(loop.branch, bits)
-            circle = self._transport.prepare(self._legs_of(loop.branch)[1], bits)
+            circle = self._transport.prepare(self._transitions_of(loop.branch)[1], bits)
             return back * (self._transport.product(circle) * there)
 
     def frame(self, loop: Loop, bits: int) -> Frame | None:
         """The factors of `matrix`, or None at an apparent point and where Frobenius' method is not used."""
         branch = loop.branch
-        if loop.likely_apparent or not branch.site.expandable:
+        if loop.likely_apparent or not branch.singularity.expandable:
             return None
         self.prepare([loop], bits)
-        (leg,) = self._transport.turn(Turn(branch.site, branch.port, None))
-        assert isinstance(leg.disc, SingularDisc)
+        (transition,) = self._transport.turn(Turn(branch.singularity, branch.port, None))
+        assert isinstance(transition.disc, SingularDisc)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(branch, bits)
-            mirrored = Symmetry.CONJUGATION in leg.symmetry
-            formal = leg.disc.formal_monodromy(-1 if mirrored else 1)
-            groups = leg.disc.site.classes
+            mirrored = Symmetry.CONJUGATION in transition.symmetry
+            formal = transition.disc.formal_monodromy(-1 if mirrored else 1)
+            groups = transition.disc.singularity.classes
             return Frame(
-                back * leg.reversed().matrix(),
+                back * transition.reversed().matrix(),
                 formal.conjugate() if mirrored else formal,
-                leg.matrix() * there,
+                transition.matrix() * there,
                 tuple(label for label, group in enumerate(groups) for _ in range(group.multiplicity)),
             )

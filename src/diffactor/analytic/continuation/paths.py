@@ -10,13 +10,13 @@ from itertools import pairwise
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from diffactor.analytic.continuation.costs import Estimates
-from diffactor.analytic.continuation.transport import GUARD_BITS, Leg, Transport
-from diffactor.analytic.plane.chart import CLEARANCE_BITS, Chart, Position, argument, distance, passes_within
+from diffactor.analytic.continuation.transport import GUARD_BITS, Transition, Transport
+from diffactor.analytic.plane.grid import CLEARANCE_BITS, Grid, Position, argument, distance, passes_within
 from diffactor.analytic.plane.points import Point
-from diffactor.analytic.plane.routes import Terminal, plan
+from diffactor.analytic.plane.routes import SingularEnd, plan
+from diffactor.analytic.plane.shortcuts import shortcut
 from diffactor.analytic.plane.signs import imaginary_sign, lies_between
-from diffactor.analytic.plane.sites import Site
-from diffactor.analytic.plane.taut import taut_plan
+from diffactor.analytic.plane.singularities import Singularity
 from diffactor.analytic.series.equation import Equation
 from diffactor.analytic.series.frobenius import Member, members
 from diffactor.errors import InputError
@@ -30,36 +30,46 @@ class Continuation:
     """A path, checked and planned. `start` and `end` are its singular ends, or None where it is ordinary."""
 
     def __init__(self, equation: Equation, vertices: Sequence[Point], bits: int, jobs: int = 1) -> None:
-        self.equation, chart = equation, Chart.separating(equation.sites)
-        vertices = _without_repeats(chart, vertices)
-        sites = [site_at(equation, chart, vertex) for vertex in vertices]
-        for site in filter(None, sites[1:-1]):
-            raise InputError(f"the path goes through the singular point {describe(site.point)}")
-        self.start, self.end = sites[0], sites[-1]
-        terminals = [site for site in (self.start, self.end) if site is not None]
-        for site in terminals:
-            _require_expandable(site)
-        vertices = [site.point if site else vertex for site, vertex in zip(sites, vertices, strict=True)]
-        chart = _clear_chart(chart, vertices, sites)
-        corners = list(map(chart.position, vertices))
-        estimates = Estimates(equation, chart, bits)
-        chart.choose_steps([vertices[k] for k in (0, -1) if sites[k] is None], corners, estimates.radius)
-        self._transport = Transport(estimates, terminals, jobs)
-        self.legs: list[Leg] = []
+        self.equation, grid = equation, Grid.separating(equation.singularities)
+        vertices = _without_repeats(grid, vertices)
+        singularities = [singularity_at(equation, grid, vertex) for vertex in vertices]
+        for singularity in filter(None, singularities[1:-1]):
+            raise InputError(f"the path goes through the singular point {describe(singularity.point)}")
+        self.start, self.end = singularities[0], singularities[-1]
+        singular_ends = [singularity for singularity in (self.start, self.end) if singularity is not None]
+        for singularity in singular_ends:
+            _require_expandable(singularity)
+        vertices = [
+            singularity.point if singularity else vertex
+            for singularity, vertex in zip(singularities, vertices, strict=True)
+        ]
+        grid = _clear_grid(grid, vertices, singularities)
+        corners = list(map(grid.position, vertices))
+        estimates = Estimates(equation, grid, bits)
+        grid.place_ports(
+            [vertices[k] for k in (0, -1) if singularities[k] is None], corners, estimates.radius
+        )
+        self._transport = Transport(estimates, singular_ends, jobs)
+        self.transitions: list[Transition] = []
         if len(vertices) > 1 and equation.order:
-            start = _terminal(self.start, vertices[1], corners[:2]) if self.start else vertices[0]
-            end = _terminal(self.end, vertices[-2], corners[:-3:-1]) if self.end else vertices[-1]
-            self.legs = self._transport.legs(plan(chart, start, corners, end))
-            if len(self.legs) > 1 and (taut := taut_plan(chart, start, corners, end)) is not None:
-                rival = self._transport.legs(taut)
-                self.legs = min(self.legs, rival, key=lambda legs: self._transport.cost(legs, bits))
+            start = _singular_end(self.start, vertices[1], corners[:2]) if self.start else vertices[0]
+            end = _singular_end(self.end, vertices[-2], corners[:-3:-1]) if self.end else vertices[-1]
+            self.transitions = self._transport.transitions(plan(grid, start, corners, end))
+            if len(self.transitions) > 1 and (short := shortcut(grid, start, corners, end)) is not None:
+                rival = self._transport.transitions(short)
+                self.transitions = min(
+                    self.transitions, rival, key=lambda transitions: self._transport.cost(transitions, bits)
+                )
 
     def matrix(self, bits: int) -> acb_mat:
         """The transition matrix, from steps that each have about `bits` bits of relative accuracy."""
-        legs, order = self._transport.prepare(self.legs, bits), self.equation.order
+        transitions, order = self._transport.prepare(self.transitions, bits), self.equation.order
         with ctx.workprec(bits + GUARD_BITS):
-            matrix = self._transport.product(legs)
-        rows, columns = (dominance_order(site) if site else range(order) for site in (self.end, self.start))
+            matrix = self._transport.product(transitions)
+        rows, columns = (
+            dominance_order(singularity) if singularity else range(order)
+            for singularity in (self.end, self.start)
+        )
         return acb_mat(order, order, [matrix[i, j] for i in rows for j in columns])
 
     def value_row(self) -> int | None:
@@ -87,65 +97,71 @@ def describe(point: Point) -> str:
         return "near " + point.ball().mid().str(10, radius=False).replace("j", "*I")
 
 
-def site_at(equation: Equation, chart: Chart, point: Point) -> Site | None:
+def singularity_at(equation: Equation, grid: Grid, point: Point) -> Singularity | None:
     """The singular point that a point is, decided exactly."""
-    x, y = chart.position(point)
-    for site, (u, v) in chart.positions.items():
+    x, y = grid.position(point)
+    for singularity, (u, v) in grid.positions.items():
         if abs(u - x) < 4 and abs(v - y) < 4:
             value = point.scalar()
             field = common_field(equation.field, field_of(value))
             # If it is a root at all, it is the only one so close.
-            return None if field.poly(site.place.finite_polynomial)(field(value)) else site
+            return None if field.poly(singularity.place.finite_polynomial)(field(value)) else singularity
     return None
 
 
-def _without_repeats(chart: Chart, vertices: Sequence[Point]) -> list[Point]:
+def _without_repeats(grid: Grid, vertices: Sequence[Point]) -> list[Point]:
     kept = [vertices[0]]
     for a, b in pairwise(vertices):
-        if distance(chart.position(a), chart.position(b)) > 4 or a.scalar() - b.scalar():
+        if distance(grid.position(a), grid.position(b)) > 4 or a.scalar() - b.scalar():
             kept.append(b)
     return kept
 
 
-def _require_expandable(site: Site) -> None:
-    if not site.place.regular:
-        raise InputError(f"the path ends at the irregular singular point {describe(site.point)}")
-    if not site.expandable:
-        raise InputError(f"the exponents at the singular point {describe(site.point)} are too far apart")
+def _require_expandable(singularity: Singularity) -> None:
+    if not singularity.place.regular:
+        raise InputError(f"the path ends at the irregular singular point {describe(singularity.point)}")
+    if not singularity.expandable:
+        raise InputError(
+            f"the exponents at the singular point {describe(singularity.point)} are too far apart"
+        )
 
 
-def _clear_chart(chart: Chart, vertices: Sequence[Point], sites: Sequence[Site | None]) -> Chart:
-    """A chart on which the path keeps clear of the singular points, other than at its ends."""
+def _clear_grid(grid: Grid, vertices: Sequence[Point], singularities: Sequence[Singularity | None]) -> Grid:
+    """A grid on which the path keeps clear of the singular points, other than at its ends."""
     clearance = 1 << CLEARANCE_BITS
     for k, (a, b) in enumerate(pairwise(vertices)):
-        ends = chart.position(a), chart.position(b)
-        for site in chart.sites:
-            if site in sites[k : k + 2] or not passes_within(*ends, chart.positions[site], clearance):
+        ends = grid.position(a), grid.position(b)
+        for singularity in grid.singularities:
+            if singularity in singularities[k : k + 2] or not passes_within(
+                *ends, grid.positions[singularity], clearance
+            ):
                 continue
-            if lies_between(site.point, a, b):
-                raise InputError(f"the path goes through the singular point {describe(site.point)}")
-            while passes_within(*ends, chart.positions[site], clearance):
-                chart = Chart(chart.sites, 2 * chart.bits)
-                ends = chart.position(a), chart.position(b)
-    for vertex, singular in zip(vertices, sites, strict=True):
-        while not singular and chart.sites and chart.clearance(chart.position(vertex)) < clearance:
-            chart = Chart(chart.sites, 2 * chart.bits)
-    return chart
+            if lies_between(singularity.point, a, b):
+                raise InputError(f"the path goes through the singular point {describe(singularity.point)}")
+            while passes_within(*ends, grid.positions[singularity], clearance):
+                grid = Grid(grid.singularities, 2 * grid.bits)
+                ends = grid.position(a), grid.position(b)
+    for vertex, singular in zip(vertices, singularities, strict=True):
+        while not singular and grid.singularities and grid.clearance(grid.position(vertex)) < clearance:
+            grid = Grid(grid.singularities, 2 * grid.bits)
+    return grid
 
 
-def _terminal(site: Site, neighbour: Point, positions: Sequence[Position]) -> Terminal:
+def _singular_end(singularity: Singularity, neighbour: Point, positions: Sequence[Position]) -> SingularEnd:
     """A singular end, with the principal argument of the segment as seen from there."""
     (x, y), (u, v) = positions
     if u < x and abs(v - y) < 4:
         # On the cut or too near it for the grid.
-        return Terminal(site, math.pi if imaginary_sign(neighbour, site.point) >= 0 else -math.pi)
-    return Terminal(site, argument(u - x, v - y))
+        return SingularEnd(
+            singularity, math.pi if imaginary_sign(neighbour, singularity.point) >= 0 else -math.pi
+        )
+    return SingularEnd(singularity, argument(u - x, v - y))
 
 
-def dominance_order(site: Site) -> list[int]:
+def dominance_order(singularity: Singularity) -> list[int]:
     """The columns of the Frobenius basis by rising real part of the exponent, then falling power of the
     logarithm, then rising imaginary part."""
-    basis = members(site)
+    basis = members(singularity)
 
     def compare(i: int, j: int) -> int:
         gap = exponent_gap(basis[i], basis[j])

@@ -11,8 +11,8 @@ from flint import acb_mat
 
 from diffactor.analytic.continuation.costs import CALM_RATE, Estimates
 from diffactor.analytic.plane.points import Anchor, Point, Symmetry
-from diffactor.analytic.plane.routes import Route, Stretch, Turn, arc
-from diffactor.analytic.plane.sites import Site
+from diffactor.analytic.plane.routes import Polyline, Route, Turn, arc
+from diffactor.analytic.plane.singularities import Singularity
 from diffactor.analytic.plane.steps import Step, follow, subdivide
 from diffactor.analytic.series.discs import Disc, Expansion, OrdinaryDisc, diagonal
 from diffactor.analytic.series.equation import LocalForm, OutOfReach
@@ -26,7 +26,7 @@ LEAST_SHARE = 0.03
 GUARD_BITS = 24
 
 
-class Leg(NamedTuple):
+class Transition(NamedTuple):
     """A passage through a disc from port to port, as in `Disc.transfer`, or its image under a symmetry."""
 
     disc: Disc
@@ -34,8 +34,8 @@ class Leg(NamedTuple):
     leave: int | None
     symmetry: Symmetry = Symmetry.IDENTITY
 
-    def reversed(self) -> Leg:
-        return Leg(self.disc, self.leave, self.enter, self.symmetry)
+    def reversed(self) -> Transition:
+        return Transition(self.disc, self.leave, self.enter, self.symmetry)
 
     def matrix(self) -> acb_mat:
         matrix = self.disc.transfer(self.enter, self.leave)
@@ -55,93 +55,93 @@ def _image_port(port: int | None, symmetry: Symmetry) -> int | None:
     return -port if Symmetry.CONJUGATION in symmetry else port
 
 
-def backwards(legs: Sequence[Leg]) -> list[Leg]:
-    return [leg.reversed() for leg in reversed(legs)]
+def backwards(transitions: Sequence[Transition]) -> list[Transition]:
+    return [transition.reversed() for transition in reversed(transitions)]
 
 
 class Transport:
-    """The discs of one operator on one chart. The `canonical` sites get the canonical basis."""
+    """The discs of one operator on one grid. The `canonical` singularities get the canonical basis."""
 
-    def __init__(self, estimates: Estimates, canonical: Sequence[Site] = (), jobs: int = 1) -> None:
-        self.equation, self.chart = equation, chart = estimates.equation, estimates.chart
+    def __init__(self, estimates: Estimates, canonical: Sequence[Singularity] = (), jobs: int = 1) -> None:
+        self.equation, self.grid = equation, grid = estimates.equation, estimates.grid
         self._estimates, self._canonical, self._jobs = estimates, canonical, jobs
-        chart.pair_images(equation.symmetries)
+        grid.pair_images(equation.symmetries)
         self._ordinary: dict[tuple[Point, Point], OrdinaryDisc] = {}
         self._steps: dict[Disc, Step] = {}
         self._singular: dict[Anchor | None, tuple[SingularDisc, Symmetry]] = {}
 
-    def legs(self, route: Route) -> list[Leg]:
+    def transitions(self, route: Route) -> list[Transition]:
         return [
-            leg
+            transition
             for part in route
-            for leg in (self._stretch(part) if isinstance(part, Stretch) else self.turn(part))
+            for transition in (self._polyline(part) if isinstance(part, Polyline) else self.turn(part))
         ]
 
-    def _stretch(self, stretch: Stretch) -> list[Leg]:
-        start, corners, end = stretch
+    def _polyline(self, polyline: Polyline) -> list[Transition]:
+        start, corners, end = polyline
         (x, y), (u, v) = corners[0], corners[-1]
-        # A stretch, its reverse and their images then get the same discs.
+        # A polyline, its reverse and their images then get the same discs.
         if Symmetry.NEGATION in self.equation.symmetries:
             x, u = abs(x), abs(u)
         if (abs(v), u) < (abs(y), x):
-            return backwards(self._stretch(Stretch(end, corners[::-1], start)))
-        return list(map(self._step, follow(self.chart, start, corners, end)))
+            return backwards(self._polyline(Polyline(end, corners[::-1], start)))
+        return list(map(self._step, follow(self.grid, start, corners, end)))
 
-    def _step(self, step: Step) -> Leg:
+    def _step(self, step: Step) -> Transition:
         start, end = step.start, step.end
         for symmetry in self.equation.symmetries:
             a, b = start.image(symmetry), end.image(symmetry)
             if a is None or b is None:
                 continue
             if (a, b) in self._ordinary:
-                return Leg(self._ordinary[a, b], 2, 0, symmetry)
+                return Transition(self._ordinary[a, b], 2, 0, symmetry)
             if (b, a) in self._ordinary:
-                return Leg(self._ordinary[b, a], 0, 2, symmetry)
+                return Transition(self._ordinary[b, a], 0, 2, symmetry)
         disc = self._ordinary[start, end] = OrdinaryDisc(LocalForm(self.equation, start, end), step.decay)
         self._steps[disc] = step
-        return Leg(disc, 2, 0)
+        return Transition(disc, 2, 0)
 
-    def turn(self, turn: Turn) -> list[Leg]:
-        site, enter, leave = turn
+    def turn(self, turn: Turn) -> list[Transition]:
+        singularity, enter, leave = turn
         if enter == leave:
             return []
-        if not site.expandable:
-            return self.legs(list(arc(self.chart, turn)))
-        if site not in self._singular:
-            self._singular[site] = self._singular_disc(site)
-        disc, symmetry = self._singular[site]
-        return [Leg(disc, _image_port(enter, symmetry), _image_port(leave, symmetry), symmetry)]
+        if not singularity.expandable:
+            return self.transitions(list(arc(self.grid, turn)))
+        if singularity not in self._singular:
+            self._singular[singularity] = self._singular_disc(singularity)
+        disc, symmetry = self._singular[singularity]
+        return [Transition(disc, _image_port(enter, symmetry), _image_port(leave, symmetry), symmetry)]
 
-    def _singular_disc(self, site: Site) -> tuple[SingularDisc, Symmetry]:
+    def _singular_disc(self, singularity: Singularity) -> tuple[SingularDisc, Symmetry]:
         """A disc at an image of the point. The choice is final, as it fixes the basis there."""
-        step, canonical = self.chart.step(site), site in self._canonical
+        step, canonical = self.grid.port_radius(singularity), singularity in self._canonical
         # The image of a basis is a basis, but not always the canonical one.
         for symmetry in () if canonical else self.equation.symmetries:
-            disc, other = self._singular.get(site.image(symmetry), (None, symmetry))
+            disc, other = self._singular.get(singularity.image(symmetry), (None, symmetry))
             if disc is not None and disc.step == step:
                 return disc, symmetry ^ other
-        decay = log2(self.chart.gaps[site]) - log2(self.chart.units(step))
-        return SingularDisc(self.equation, site, step, decay, canonical), Symmetry.IDENTITY
+        decay = log2(self.grid.gaps[singularity]) - log2(self.grid.units(step))
+        return SingularDisc(self.equation, singularity, step, decay, canonical), Symmetry.IDENTITY
 
-    def _refine(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
-        """The legs, with the steps cut where the solutions change too fast for this precision."""
+    def _refine(self, transitions: Iterable[Transition], bits: int) -> list[Transition]:
+        """The transitions, with the steps cut where the solutions change too fast for this precision."""
         refined, calm = [], CALM_RATE + bits // 2
-        for leg in legs:
-            disc = leg.disc
+        for transition in transitions:
+            disc = transition.disc
             if not isinstance(disc, OrdinaryDisc) or disc.bits >= bits or disc.amplification.rate <= 2 * calm:
-                refined.append(leg)
+                refined.append(transition)
                 continue
             count = disc.amplification.rate // calm
             if count > MOST_PIECES:
                 raise OutOfReach("the solutions change too fast")
-            pieces = list(map(self._step, subdivide(self.chart, self._steps[disc], count)))
-            pieces = [piece._replace(symmetry=piece.symmetry ^ leg.symmetry) for piece in pieces]
-            refined += pieces if leg.enter == 2 else backwards(pieces)
+            pieces = list(map(self._step, subdivide(self.grid, self._steps[disc], count)))
+            pieces = [piece._replace(symmetry=piece.symmetry ^ transition.symmetry) for piece in pieces]
+            refined += pieces if transition.enter == 2 else backwards(pieces)
         return refined
 
-    def prepare(self, legs: Iterable[Leg], bits: int) -> list[Leg]:
-        """Legs along the same way whose series are summed."""
-        refined = self._refine(legs, bits)
+    def prepare(self, transitions: Iterable[Transition], bits: int) -> list[Transition]:
+        """Transitions along the same way whose series are summed."""
+        refined = self._refine(transitions, bits)
         ports: dict[Disc, set[int]] = {}
         for disc, enter, leave, _ in refined:
             ports.setdefault(disc, set()).add((leave or 0) if enter is None else enter)
@@ -160,16 +160,16 @@ class Transport:
             ensure(disc)
         return refined
 
-    def cost(self, legs: Iterable[Leg], bits: int) -> float:
-        """Nominal seconds for the discs of these legs that are yet to be summed."""
-        discs = dict.fromkeys(leg.disc for leg in legs)
+    def cost(self, transitions: Iterable[Transition], bits: int) -> float:
+        """Nominal seconds for the discs of these transitions that are yet to be summed."""
+        discs = dict.fromkeys(transition.disc for transition in transitions)
         return sum(self._estimates.disc(disc, bits) for disc in discs if disc.bits < bits)
 
-    def product(self, legs: Sequence[Leg]) -> acb_mat:
-        """The matrix of a chain of prepared legs. A balanced product keeps the balls from swelling."""
-        if not legs:
+    def product(self, transitions: Sequence[Transition]) -> acb_mat:
+        """The matrix of a chain of prepared transitions. A balanced product keeps the balls from swelling."""
+        if not transitions:
             return diagonal([1] * self.equation.order)
-        if len(legs) == 1:
-            return legs[0].matrix()
-        middle = len(legs) // 2
-        return self.product(legs[middle:]) * self.product(legs[:middle])
+        if len(transitions) == 1:
+            return transitions[0].matrix()
+        middle = len(transitions) // 2
+        return self.product(transitions[middle:]) * self.product(transitions[:middle])

@@ -11,16 +11,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from diffactor.analytic.plane.chart import Chart, Position, argument, between, passes_within, squared_distance
+from diffactor.analytic.plane.grid import Grid, Position, argument, between, passes_within, squared_distance
 from diffactor.analytic.plane.points import Point
-from diffactor.analytic.plane.sites import Site
+from diffactor.analytic.plane.singularities import Singularity
 
 QUARTER = math.pi / 2
 # A path that sweeps less than this around a singular point gets past in an ordinary step or two.
 LEAST_SWEEP = 2.5
 
 
-class Stretch(NamedTuple):
+class Polyline(NamedTuple):
     """A polygonal line between ordinary points. The first and last corners are their positions."""
 
     start: Point
@@ -31,56 +31,65 @@ class Stretch(NamedTuple):
 class Turn(NamedTuple):
     """The arc from one port to another. None in place of a port stands for the singular point itself."""
 
-    site: Site
+    singularity: Singularity
     enter: int | None
     leave: int | None
 
 
-Route = list[Stretch | Turn]
+Route = list[Polyline | Turn]
 
 
 @dataclass(frozen=True)
-class Terminal:
+class SingularEnd:
     """A singular end of a path, with the argument that the path has as seen from there."""
 
-    site: Site
+    singularity: Singularity
     angle: float
 
 
-def port(chart: Chart, site: Site, direction: int) -> tuple[Point, Position]:
-    (x, y), step = chart.positions[site], chart.step(site)
+def port(grid: Grid, singularity: Singularity, direction: int) -> tuple[Point, Position]:
+    (x, y), step = grid.positions[singularity], grid.port_radius(singularity)
     dx, dy = ((1, 0), (0, 1), (-1, 0), (0, -1))[direction % 4]
-    return site.point.moved(step, direction), (x + dx * chart.units(step), y + dy * chart.units(step))
+    return singularity.point.moved(step, direction), (x + dx * grid.units(step), y + dy * grid.units(step))
 
 
-def plan(chart: Chart, start: Point | Terminal, corners: Sequence[Position], end: Point | Terminal) -> Route:
+def plan(
+    grid: Grid, start: Point | SingularEnd, corners: Sequence[Position], end: Point | SingularEnd
+) -> Route:
     """A route that is homotopic to the line through the corners, from `start` to `end`."""
     line = list(corners)
     before: Route = []
     after: Route = []
-    if isinstance(start, Terminal):
-        direction, line = _leave(chart, start, line)
-        before, start = [Turn(start.site, None, direction)], port(chart, start.site, direction)[0]
-    if isinstance(end, Terminal):
-        direction, line = _leave(chart, end, line[::-1])
-        after, end, line = [Turn(end.site, direction, None)], port(chart, end.site, direction)[0], line[::-1]
-    route: Route = [Stretch(start, line, end)]
+    if isinstance(start, SingularEnd):
+        direction, line = _leave(grid, start, line)
+        before, start = (
+            [Turn(start.singularity, None, direction)],
+            port(grid, start.singularity, direction)[0],
+        )
+    if isinstance(end, SingularEnd):
+        direction, line = _leave(grid, end, line[::-1])
+        after, end, line = (
+            [Turn(end.singularity, direction, None)],
+            port(grid, end.singularity, direction)[0],
+            line[::-1],
+        )
+    route: Route = [Polyline(start, line, end)]
     left, right = min(x for x, _ in line), max(x for x, _ in line)
     low, high = min(y for _, y in line), max(y for _, y in line)
-    for site, (x, y) in chart.positions.items():
-        gap = chart.gaps[site]
+    for singularity, (x, y) in grid.positions.items():
+        gap = grid.gaps[singularity]
         if left - gap < x < right + gap and low - gap < y < high + gap:
             route = [
                 new
                 for part in route
-                for new in (_capture(chart, site, part) if isinstance(part, Stretch) else [part])
+                for new in (_capture(grid, singularity, part) if isinstance(part, Polyline) else [part])
             ]
     return before + route + after
 
 
-def _radius(chart: Chart, site: Site) -> int:
+def _radius(grid: Grid, singularity: Singularity) -> int:
     """The radius of the disc where a path may be changed: at most 0.75 of the way to the next point."""
-    return chart.units(chart.step(site)) * 5 // 4
+    return grid.units(grid.port_radius(singularity)) * 5 // 4
 
 
 def _crossings(a: Position, b: Position, centre: Position, radius: int) -> tuple[Position, Position]:
@@ -105,20 +114,20 @@ def _inside(line: list[Position], centre: Position, radius: int) -> tuple[list[P
     return line, line[-1:]
 
 
-def _leave(chart: Chart, terminal: Terminal, line: list[Position]) -> tuple[int, list[Position]]:
+def _leave(grid: Grid, end: SingularEnd, line: list[Position]) -> tuple[int, list[Position]]:
     """The port by which a line leaves the singular point where it starts, and the line from that port."""
-    centre = chart.positions[terminal.site]
-    inside, rest = _inside(line, centre, _radius(chart, terminal.site))
-    direction = round((terminal.angle + _sweep(centre, inside[1:])) / QUARTER)
-    return direction, [port(chart, terminal.site, direction)[1], *rest]
+    centre = grid.positions[end.singularity]
+    inside, rest = _inside(line, centre, _radius(grid, end.singularity))
+    direction = round((end.angle + _sweep(centre, inside[1:])) / QUARTER)
+    return direction, [port(grid, end.singularity, direction)[1], *rest]
 
 
-def _capture(chart: Chart, site: Site, stretch: Stretch) -> Route:
-    """Replace each part of a stretch that goes well round a singular point by a turn."""
-    centre, line = chart.positions[site], stretch.corners
-    if not any(passes_within(a, b, centre, chart.gaps[site]) for a, b in pairwise(line)):
-        return [stretch]
-    radius, route, start, done = _radius(chart, site), Route(), stretch.start, [line[0]]
+def _capture(grid: Grid, singularity: Singularity, polyline: Polyline) -> Route:
+    """Replace each part of a polyline that goes well round a singular point by a turn."""
+    centre, line = grid.positions[singularity], polyline.corners
+    if not any(passes_within(a, b, centre, grid.gaps[singularity]) for a, b in pairwise(line)):
+        return [polyline]
+    radius, route, start, done = _radius(grid, singularity), Route(), polyline.start, [line[0]]
     while len(line) > 1:
         a, b = line[:2]
         if a == b or not passes_within(a, b, centre, radius):
@@ -132,21 +141,24 @@ def _capture(chart: Chart, site: Site, stretch: Stretch) -> Route:
         else:
             angle = argument(entry[0] - centre[0], entry[1] - centre[1])
             enter, leave = round(angle / QUARTER), round((angle + sweep) / QUARTER)
-            point, position = port(chart, site, enter)
-            route += [Stretch(start, [*done, entry, position], point), Turn(site, enter, leave)]
-            start, position = port(chart, site, leave)
+            point, position = port(grid, singularity, enter)
+            route += [Polyline(start, [*done, entry, position], point), Turn(singularity, enter, leave)]
+            start, position = port(grid, singularity, leave)
             done = [position, rest[0]]
         # From the cut to the next corner the line is outside, as a disc is convex.
         done, line = [*done, *rest[1:2]], rest[1:]
-    return [*route, Stretch(start, done, stretch.end)]
+    return [*route, Polyline(start, done, polyline.end)]
 
 
-def arc(chart: Chart, turn: Turn) -> list[Stretch]:
-    """A turn between two ports as ordinary stretches, a quarter each."""
+def arc(grid: Grid, turn: Turn) -> list[Polyline]:
+    """A turn between two ports as ordinary polylines, a quarter each."""
     assert turn.enter is not None and turn.leave is not None
-    sense, (x, y), quarters = 1 if turn.leave > turn.enter else -1, chart.positions[turn.site], []
+    sense, (x, y), quarters = 1 if turn.leave > turn.enter else -1, grid.positions[turn.singularity], []
     for direction in range(turn.enter, turn.leave, sense):
-        (start, a), (end, b) = port(chart, turn.site, direction), port(chart, turn.site, direction + sense)
+        (start, a), (end, b) = (
+            port(grid, turn.singularity, direction),
+            port(grid, turn.singularity, direction + sense),
+        )
         middle = between((x, y), (a[0] + b[0] - x, a[1] + b[1] - y), 3, 4)
-        quarters.append(Stretch(start, [a, middle, b], end))
+        quarters.append(Polyline(start, [a, middle, b], end))
     return quarters

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from diffactor.analytic.plane.chart import Chart, Position, between, distance, divide
+from diffactor.analytic.plane.grid import Grid, Position, between, distance, divide
 from diffactor.analytic.plane.points import Point
 
 # Half a step over the distance from its middle to the nearest singular point. For a given length of
@@ -35,11 +35,11 @@ class Step(NamedTuple):
 class Surroundings:
     """The plane seen from a position, in floats, with the nearest singular point at distance 1."""
 
-    def __init__(self, chart: Chart, origin: Position) -> None:
-        self.origin, self.unit = origin, chart.clearance(origin)
+    def __init__(self, grid: Grid, origin: Position) -> None:
+        self.origin, self.unit = origin, grid.clearance(origin)
         # No admissible disc reaches a singular point that is farther than this.
         limit, (x, y) = 5 * self.unit, origin
-        near = (p for p in chart.positions.values() if abs(p[0] - x) < limit and abs(p[1] - y) < limit)
+        near = (p for p in grid.positions.values() if abs(p[0] - x) < limit and abs(p[1] - y) < limit)
         self._points = list(map(self.offset, near))
 
     def offset(self, position: Position) -> complex:
@@ -60,19 +60,19 @@ class Surroundings:
         return abs(centre) <= ratio * room and all(abs(z - centre) <= INSIDE * room for z in passed)
 
 
-def follow(chart: Chart, start: Point, corners: Sequence[Position], end: Point) -> list[Step]:
+def follow(grid: Grid, start: Point, corners: Sequence[Position], end: Point) -> list[Step]:
     """Steps from `start` to `end`, which are at the first and the last of the corners."""
-    if not chart.sites:
+    if not grid.singularities:
         points = [start, end]
     else:
         points, here, ahead = [start], corners[0], list(corners)
-        while not (view := Surroundings(chart, here)).admits(
+        while not (view := Surroundings(grid, here)).admits(
             view.offset(ahead[-1]), list(map(view.offset, ahead)), LAST_RATIO
         ):
             here, ahead = _next_stop(view, ahead)
-            points.append(chart.point(here))
+            points.append(grid.point(here))
         points.append(end)
-    return [step for a, b in pairwise(points) if a != b for step in _steps(chart, a, b)]
+    return [step for a, b in pairwise(points) if a != b for step in _steps(grid, a, b)]
 
 
 def _samples(line: Sequence[Position], spacing: int) -> Iterator[tuple[int, Position]]:
@@ -106,27 +106,27 @@ def _next_stop(view: Surroundings, line: list[Position]) -> tuple[Position, list
     return sample, rest
 
 
-def _steps(chart: Chart, start: Point, end: Point) -> list[Step]:
+def _steps(grid: Grid, start: Point, end: Point) -> list[Step]:
     """One step, or two if its ends might be one number written twice.
 
     The detour is as short as the grid allows, as the solutions may change fast.
     """
-    a, b = chart.position(start), chart.position(end)
-    room, length = chart.clearance(between(a, b, 1, 2)), distance(a, b)
+    a, b = grid.position(start), grid.position(end)
+    room, length = grid.clearance(between(a, b, 1, 2)), distance(a, b)
     if length < 16 and start.anchor is not end.anchor:
-        aside = chart.point((a[0] + 64, a[1]))
-        return _steps(chart, start, aside) + _steps(chart, aside, end)
+        aside = grid.point((a[0] + 64, a[1]))
+        return _steps(grid, start, aside) + _steps(grid, aside, end)
     decay = math.log2(room) - math.log2(max(length, 1)) + 1
-    return [Step(start, end, max(0.7 if chart.sites else ENTIRE_DECAY, decay))]
+    return [Step(start, end, max(0.7 if grid.singularities else ENTIRE_DECAY, decay))]
 
 
-def subdivide(chart: Chart, step: Step, count: int) -> list[Step]:
+def subdivide(grid: Grid, step: Step, count: int) -> list[Step]:
     """About `count` equal steps along one step. Their ends stay well within its disc."""
-    a, b = chart.position(step.start), chart.position(step.end)
+    a, b = grid.position(step.start), grid.position(step.end)
     shift = (distance(a, b) // count).bit_length() - 3
     if shift < 6:
         return [step]
     stops = [between(a, b, k, count) for k in range(1, count)]
-    inner = [chart.point((divide(x, 1 << shift) << shift, divide(y, 1 << shift) << shift)) for x, y in stops]
+    inner = [grid.point((divide(x, 1 << shift) << shift, divide(y, 1 << shift) << shift)) for x, y in stops]
     points = [step.start, *inner, step.end]
-    return [piece for u, v in pairwise(points) for piece in _steps(chart, u, v)]
+    return [piece for u, v in pairwise(points) for piece in _steps(grid, u, v)]

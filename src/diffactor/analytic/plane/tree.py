@@ -13,19 +13,19 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from diffactor.analytic.plane.chart import Chart, Position, argument, squared_distance
+from diffactor.analytic.plane.grid import Grid, Position, argument, squared_distance
 from diffactor.analytic.plane.points import Point
-from diffactor.analytic.plane.routes import Route, Stretch, Terminal, Turn, arc, plan
-from diffactor.analytic.plane.sites import Site
+from diffactor.analytic.plane.routes import Polyline, Route, SingularEnd, Turn, arc, plan
+from diffactor.analytic.plane.singularities import Singularity
 
 
 class Branch:
     """A singular point, and the edge that leads to it from its parent, or from the base for None."""
 
-    def __init__(self, chart: Chart, base: Point, site: Site, parent: Branch | None) -> None:
-        self._chart, self._base, self.site, self.parent = chart, base, site, parent
-        self.origin = chart.position(base) if parent is None else chart.positions[parent.site]
-        self.position = chart.positions[site]
+    def __init__(self, grid: Grid, base: Point, singularity: Singularity, parent: Branch | None) -> None:
+        self._grid, self._base, self.singularity, self.parent = grid, base, singularity, parent
+        self.origin = grid.position(base) if parent is None else grid.positions[parent.singularity]
+        self.position = grid.positions[singularity]
         dx, dy = self.position[0] - self.origin[0], self.position[1] - self.origin[1]
         self._outward, self._inward = argument(dx, dy), argument(-dx, -dy)
 
@@ -37,8 +37,10 @@ class Branch:
     @cached_property
     def _plan(self) -> Route:
         parent = self.parent
-        start = self._base if parent is None else Terminal(parent.site, parent._inward + self.angle)
-        return plan(self._chart, start, [self.origin, self.position], Terminal(self.site, self._inward))
+        start = self._base if parent is None else SingularEnd(parent.singularity, parent._inward + self.angle)
+        return plan(
+            self._grid, start, [self.origin, self.position], SingularEnd(self.singularity, self._inward)
+        )
 
     @property
     def port(self) -> int:
@@ -57,7 +59,7 @@ class Branch:
 
     @property
     def circle(self) -> Turn:
-        return Turn(self.site, self.port, self.port + 4)
+        return Turn(self.singularity, self.port, self.port + 4)
 
     def lineage(self) -> list[Branch]:
         """The branches from the base to this one."""
@@ -69,35 +71,36 @@ class Branch:
     def polygon(self) -> list[Position]:
         """The corners of the loop, without the base at either end."""
         way = [corner for branch in self.lineage() for corner in branch._corners][1:]
-        return _distinct([*way, *_corners(self._chart, [self.circle]), *reversed(way)])
+        return _distinct([*way, *_corners(self._grid, [self.circle]), *reversed(way)])
 
     @cached_property
     def _corners(self) -> list[Position]:
-        return _distinct(_corners(self._chart, self.route))
+        return _distinct(_corners(self._grid, self.route))
 
 
-def _corners(chart: Chart, route: Route) -> list[Position]:
-    stretches = (s for part in route for s in ([part] if isinstance(part, Stretch) else arc(chart, part)))
-    return [corner for stretch in stretches for corner in stretch.corners]
+def _corners(grid: Grid, route: Route) -> list[Position]:
+    polylines = (s for part in route for s in ([part] if isinstance(part, Polyline) else arc(grid, part)))
+    return [corner for polyline in polylines for corner in polyline.corners]
 
 
 def _distinct(corners: list[Position]) -> list[Position]:
     return [corner for k, corner in enumerate(corners) if k == 0 or corner != corners[k - 1]]
 
 
-def spanning_tree(chart: Chart, base: Point, sites: Sequence[Site]) -> list[Branch]:
+def spanning_tree(grid: Grid, base: Point, singularities: Sequence[Singularity]) -> list[Branch]:
     """Prim's algorithm. The list is the reverse of the tour: each parent comes before its children."""
-    origin = chart.position(base)
-    nearest: dict[Site, tuple[int, Branch | None]] = {
-        site: (squared_distance(origin, chart.positions[site]), None) for site in sites
+    origin = grid.position(base)
+    nearest: dict[Singularity, tuple[int, Branch | None]] = {
+        singularity: (squared_distance(origin, grid.positions[singularity]), None)
+        for singularity in singularities
     }
     children: dict[Branch | None, list[Branch]] = {}
     while nearest:
-        site = min(nearest, key=lambda candidate: nearest[candidate][0])
-        branch = Branch(chart, base, site, nearest.pop(site)[1])
+        singularity = min(nearest, key=lambda candidate: nearest[candidate][0])
+        branch = Branch(grid, base, singularity, nearest.pop(singularity)[1])
         children.setdefault(branch.parent, []).append(branch)
         for other, (least, _) in nearest.items():
-            if (square := squared_distance(branch.position, chart.positions[other])) < least:
+            if (square := squared_distance(branch.position, grid.positions[other])) < least:
                 nearest[other] = square, branch
     return list(_reverse_tour(children))
 

@@ -1,8 +1,6 @@
 """The inner loop: a block of terms of several series at once, in fixed point.
 
-A lane is one sequence of integers: the real or imaginary part of the coefficient of one power of the
-logarithm in one solution. The lanes of a term lie side by side in one integer, the highest power of
-the logarithm first, so that S is a left shift.
+The lanes of a term lie side by side in one integer, the highest level first, so that S is a left shift.
 
 Every division is off by less than one in each lane. Nothing else is rounded.
 """

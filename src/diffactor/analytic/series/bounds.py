@@ -139,16 +139,16 @@ class SingularAmplification(Amplification):
                 if m >= calm and growth * 9 / 8 <= 1:
                     break
                 m += 1 if m < calm else 1 + ceil((m - calm) / 3)
-            # For each stretch: the product of the growths after it, and the largest gain from it on.
+            # For each range: the product of the growths after it, and the largest gain from it on.
             self._after: list[tuple[arb, arb]] = [(arb(1), gains[-1])]
             for k in range(len(gains) - 1, 0, -1):
                 product, gain = self._after[-1]
                 self._after.append((product * self._rest_of(k, self._starts[k]), gain.max(gains[k - 1])))
             self._after.reverse()
 
-    def _rest_of(self, stretch: int, n: int) -> arb:
-        last = stretch == len(self._starts) - 1
-        return arb(1) if last else self._growths[stretch] ** (self._starts[stretch + 1] - n)
+    def _rest_of(self, index: int, n: int) -> arb:
+        last = index == len(self._starts) - 1
+        return arb(1) if last else self._growths[index] ** (self._starts[index + 1] - n)
 
     def _weights(self, m: int) -> list[arb]:
         """The norms of λ + m - i + S."""
@@ -186,6 +186,6 @@ class SingularAmplification(Amplification):
         return growth / divisors[-1], gain / divisors[-1]
 
     def at(self, n: int) -> arb:
-        stretch = bisect_right(self._starts, n) - 1
-        product, gain = self._after[stretch]
-        return 9 * self.inverse * gain * product * self._rest_of(stretch, n)
+        index = bisect_right(self._starts, n) - 1
+        product, gain = self._after[index]
+        return 9 * self.inverse * gain * product * self._rest_of(index, n)

@@ -1,8 +1,4 @@
-"""A basis of solutions on a disc, enclosed at the ends of its axes.
-
-Port k of a disc is the point centre + i^k step. Around a singular centre k is any integer, and counts
-the quarter turns that the basis has made.
-"""
+"""A basis of solutions on a disc, enclosed at its ports."""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz
 
 from diffactor.analytic.plane.points import Point, Symmetry
-from diffactor.analytic.plane.sites import Site, sites_of
+from diffactor.analytic.plane.singularities import Singularity, singularities_of
 from diffactor.balls.magnitudes import BOUND_BITS, log2
 from diffactor.errors import PrecisionError
 from diffactor.fields.constants import QQ
@@ -31,7 +31,9 @@ class Equation:
         places = singular_places(operator) if places is None else places
         self.operator = places[-1].operator
         self.order, self.field = self.operator.order, self.operator.field
-        self.sites: list[Site] = [site for place in places[:-1] for site in sites_of(place)]
+        self.singularities: list[Singularity] = [
+            singularity for place in places[:-1] for singularity in singularities_of(place)
+        ]
         # The length of the recurrence at an ordinary point.
         self.length: int = self.order + max(
             p.degree() - k for k, p in enumerate(self.operator.numerators) if p
@@ -39,8 +41,8 @@ class Equation:
         components = (part for p in self.operator.numerators for part in self.field.components(p))
         self.height = max(int(part.numer().height_bits()) for part in components)
         self._scaled: dict[fmpz, tuple[int, list[acb_poly]]] = {}
-        if len(self.sites) == 1:
-            self.sites[0].scale = self._calm_distance(self.sites[0])
+        if len(self.singularities) == 1:
+            self.singularities[0].scale = self._calm_distance(self.singularities[0])
 
     @cached_property
     def symmetries(self) -> list[Symmetry]:
@@ -52,11 +54,11 @@ class Equation:
             found += [symmetry | Symmetry.NEGATION for symmetry in found]
         return found
 
-    def _calm_distance(self, site: Site) -> fmpq:
+    def _calm_distance(self, singularity: Singularity) -> fmpq:
         """A power of two near 1, at which distance from a lone point the solutions change slowly."""
 
         def rate_bits(power: int) -> float:
-            return max(CALM_BITS, self.wave_number(site.point.moved(fmpq(2) ** power, 0)) + power)
+            return max(CALM_BITS, self.wave_number(singularity.point.moved(fmpq(2) ** power, 0)) + power)
 
         best, least = 0, rate_bits(0)
         for sense in (-1, 1):

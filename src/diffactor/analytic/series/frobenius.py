@@ -9,7 +9,7 @@ from operator import mul
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
-from diffactor.analytic.plane.sites import Site, SiteClass
+from diffactor.analytic.plane.singularities import LocalExponents, Singularity
 from diffactor.analytic.series.bounds import SingularAmplification, majorant
 from diffactor.analytic.series.discs import LARGEST_GROWTH, Disc, Expansion, Sums
 from diffactor.analytic.series.equation import Equation, LocalForm
@@ -21,16 +21,16 @@ from diffactor.errors import PrecisionError
 class Member:
     """A solution of the canonical basis, by its leading term (x - ξ)^(λ + shift) log(x - ξ)^power."""
 
-    group: SiteClass
+    group: LocalExponents
     shift: int
     power: int
 
 
-def members(site: Site) -> list[Member]:
+def members(singularity: Singularity) -> list[Member]:
     """The canonical basis, in the order of the columns of `SingularDisc`."""
     return [
         Member(group, shift, power)
-        for group in site.classes
+        for group in singularity.classes
         for shift, multiplicity in group.shifts
         for power in reversed(range(multiplicity))
     ]
@@ -45,26 +45,34 @@ class SingularDisc(Disc):
 
     period = 4
 
-    def __init__(self, equation: Equation, site: Site, step: fmpq, decay: float, canonical: bool) -> None:
+    def __init__(
+        self, equation: Equation, singularity: Singularity, step: fmpq, decay: float, canonical: bool
+    ) -> None:
         super().__init__(
-            LocalForm(equation, site.point, site.point.moved(step, 0), site.place.multiplicity), decay
+            LocalForm(
+                equation, singularity.point, singularity.point.moved(step, 0), singularity.place.multiplicity
+            ),
+            decay,
         )
-        self.site, self.step, self._canonical = site, step, canonical
+        self.singularity, self.step, self._canonical = singularity, step, canonical
 
     @cached_property
     def amplifications(self) -> list[SingularAmplification]:
         bound = majorant(self.form.coefficients, self.form.equation.length, centred=True)
-        bits = 64 + self.site.exponent_bits
+        bits = 64 + self.singularity.exponent_bits
         while True:
             try:
                 with ctx.workprec(bits):
-                    return [SingularAmplification(bound, g.ball(), self._gaps(g)) for g in self.site.classes]
+                    return [
+                        SingularAmplification(bound, g.ball(), self._gaps(g))
+                        for g in self.singularity.classes
+                    ]
             except PrecisionError:
                 bits *= 2  # Exponents of different classes never differ by an integer.
 
-    def _gaps(self, group: SiteClass) -> list[int | acb]:
+    def _gaps(self, group: LocalExponents) -> list[int | acb]:
         gaps: list[int | acb] = []
-        for other in self.site.classes:
+        for other in self.singularity.classes:
             gap = 0 if other is group else other.ball() - group.ball()
             gaps += [gap + shift for shift, multiplicity in other.shifts for _ in range(multiplicity)]
         return gaps
@@ -82,7 +90,7 @@ class SingularDisc(Disc):
 
     def _sum(self, bits: int) -> list[Sums]:
         sums = []
-        for group, amplification in zip(self.site.classes, self.amplifications, strict=True):
+        for group, amplification in zip(self.singularity.classes, self.amplifications, strict=True):
             series = self._series(group.value, amplification, bits, group.shifts[-1][0])
             series.start_singular(group.shifts, self._canonical)
             series.finish()
@@ -97,7 +105,7 @@ class SingularDisc(Disc):
         """
         order, columns = self.order, []
         logarithm = acb_poly([0, *(fmpq((-1) ** (j + 1), j) for j in range(1, order))])
-        for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+        for group, sums in zip(self.singularity.classes, self.expansion.sums, strict=True):
             exponent, binomials = group.ball(), [acb(arb((1, -sums.precision)))]
             for j in range(1, order):
                 binomials.append(binomials[-1] * (exponent - (j - 1)) / j)
@@ -131,7 +139,7 @@ class SingularDisc(Disc):
             powers.append(powers[-1] * logarithm / k)
         weights, first = acb_mat(jets.ncols(), order), 0
         errors: list[acb] = []
-        for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+        for group, sums in zip(self.singularity.classes, self.expansion.sums, strict=True):
             power = self._power(group, logarithm, port)
             # The error may reach every level that the class allows, computed or not.
             error = arb((sums.error, -sums.precision)) * sum(map(abs, powers[: group.multiplicity]), arb(0))
@@ -145,7 +153,7 @@ class SingularDisc(Disc):
                 first += solution.levels
         return jets * weights + acb_mat([errors] * order)
 
-    def _power(self, group: SiteClass, logarithm: acb, port: int) -> acb:
+    def _power(self, group: LocalExponents, logarithm: acb, port: int) -> acb:
         """(x - ξ)^λ at the port."""
         exponent = group.value()
         if isinstance(exponent, fmpq) and exponent.q == 1:
@@ -156,7 +164,7 @@ class SingularDisc(Disc):
         """Counterclockwise turns in the basis, with the entries that are known to vanish exactly zero."""
         formal, first = acb_mat(self.order, self.order), 0
         with ctx.workprec(self.precision):
-            for group, sums in zip(self.site.classes, self.expansion.sums, strict=True):
+            for group, sums in zip(self.singularity.classes, self.expansion.sums, strict=True):
                 eigenvalue = (2 * turns * group.ball()).exp_pi_i()
                 for j, column in enumerate(self._unipotent_part(group, sums, turns)):
                     for i, entry in enumerate(column, j):
@@ -164,7 +172,7 @@ class SingularDisc(Disc):
                 first += group.multiplicity
         return formal
 
-    def _unipotent_part(self, group: SiteClass, sums: Sums, turns: int) -> list[list[acb]]:
+    def _unipotent_part(self, group: LocalExponents, sums: Sums, turns: int) -> list[list[acb]]:
         """The columns of exp(2πi turns S) in one class, from the diagonal down.
 
         A solution is known by its initial values, and those of the basis form a triangular matrix. So

@@ -15,7 +15,7 @@ from diffactor.analytic.series.recurrence import Recurrence
 # A matrix over Z[i][S]/(S^levels). The key (t, part) holds the coefficient of S^t i^part.
 Matrix = dict[tuple[int, int], fmpz_mat]
 
-# A stretch whose denominator has fewer bits is left to the packed kernel.
+# A range whose denominator has fewer bits is left to the packed kernel.
 LEAF_BITS = 1200
 # `benchmarks/numerics.py --crossover` measures this.
 SPLITTING_BITS = 3000
@@ -34,7 +34,7 @@ def product(left: Matrix, right: Matrix) -> Matrix:
 
 @dataclass(frozen=True)
 class Jump:
-    """The maps from the last terms before a stretch to its own last terms and to its moments.
+    """The maps from the last terms before a range to its own last terms and to its moments.
 
     Both are to be divided by the denominator.
     """

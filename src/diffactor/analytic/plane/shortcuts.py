@@ -1,4 +1,4 @@
-"""Pull a path taut, so that it runs straight from one true singular point to the next.
+"""Replace a path by a homotopic one that runs straight from one true singular point to the next.
 
 Parallel lines through the singular points cut the plane into strips. A path is known up to homotopy
 by the half lines that it crosses, and two crossings in a row of one half line cancel.
@@ -10,16 +10,16 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from diffactor.analytic.plane.chart import CLEARANCE_BITS, Chart, Position, argument, passes_within
+from diffactor.analytic.plane.grid import CLEARANCE_BITS, Grid, Position, argument, passes_within
 from diffactor.analytic.plane.points import Point
-from diffactor.analytic.plane.routes import Route, Terminal, Turn, plan
-from diffactor.analytic.plane.sites import Site
+from diffactor.analytic.plane.routes import Route, SingularEnd, Turn, plan
+from diffactor.analytic.plane.singularities import Singularity
 
 # The lines are perpendicular to SLANT + i, so that conjugate points do not share one.
 SLANT = 16
 
 # A singular point, and the half turns that the path makes counterclockwise around it.
-Winding = tuple[Site, int]
+Winding = tuple[Singularity, int]
 
 
 def _rank(position: Position) -> tuple[int, int]:
@@ -38,33 +38,35 @@ def _tilt(origin: Position, target: Position) -> float:
     return argument(SLANT * dx + dy, SLANT * dy - dx)
 
 
-def _windings(positions: dict[Site, Position], corners: Sequence[Position]) -> list[Winding]:
-    ranked = sorted(positions, key=lambda site: _rank(positions[site]))
+def _windings(positions: dict[Singularity, Position], corners: Sequence[Position]) -> list[Winding]:
+    ranked = sorted(positions, key=lambda singularity: _rank(positions[singularity]))
     word: list[Winding] = []
     for a, b in pairwise(corners):
         low, high = sorted((_rank(a), _rank(b)))
-        for site in ranked if _rank(a) == low else reversed(ranked):
-            if low < _rank(positions[site]) < high:
-                turns = _side(a, b, positions[site]) + (word.pop()[1] if word and word[-1][0] is site else 0)
+        for singularity in ranked if _rank(a) == low else reversed(ranked):
+            if low < _rank(positions[singularity]) < high:
+                turns = _side(a, b, positions[singularity]) + (
+                    word.pop()[1] if word and word[-1][0] is singularity else 0
+                )
                 if turns:
-                    word.append((site, turns))
+                    word.append((singularity, turns))
     return word
 
 
 def _touched(
-    positions: dict[Site, Position], start: Position, word: list[Winding], end: Position
+    positions: dict[Singularity, Position], start: Position, word: list[Winding], end: Position
 ) -> list[Winding] | None:
     """Enough of the windings that straight segments between their points make the others.
 
     None if some segment cannot keep clear of the singular points.
     """
-    stops = [start, *(positions[site] for site, _ in word), end]
+    stops = [start, *(positions[singularity] for singularity, _ in word), end]
 
     def is_straight(first: int, last: int) -> bool:
         a, b = stops[first], stops[last]
         others = (p for p in positions.values() if p not in (a, b))
         return all(
-            turns == _side(a, b, positions[site]) for site, turns in word[first : last - 1]
+            turns == _side(a, b, positions[singularity]) for singularity, turns in word[first : last - 1]
         ) and not any(passes_within(a, b, point, 1 << CLEARANCE_BITS) for point in others)
 
     here, touched = 0, list[Winding]()
@@ -78,35 +80,41 @@ def _touched(
         touched.append(word[here - 1])
 
 
-def taut_plan(
-    chart: Chart, start: Point | Terminal, corners: Sequence[Position], end: Point | Terminal
+def shortcut(
+    grid: Grid, start: Point | SingularEnd, corners: Sequence[Position], end: Point | SingularEnd
 ) -> Route | None:
     """Like `plan`, by way of the singular points that the path goes round, if there is such a route."""
-    ends = [terminal.site for terminal in (start, end) if isinstance(terminal, Terminal)]
-    positions = {site: p for site, p in chart.positions.items() if site in ends or not site.place.apparent}
+    ends = [end.singularity for end in (start, end) if isinstance(end, SingularEnd)]
+    positions = {
+        singularity: p
+        for singularity, p in grid.positions.items()
+        if singularity in ends or not singularity.place.apparent
+    }
     word = _windings(positions, corners)
     # Turns around a singular end only change the argument there.
-    first = word.pop(0)[1] if word and isinstance(start, Terminal) and word[0][0] is start.site else 0
-    last = word.pop()[1] if word and isinstance(end, Terminal) and word[-1][0] is end.site else 0
+    first = (
+        word.pop(0)[1] if word and isinstance(start, SingularEnd) and word[0][0] is start.singularity else 0
+    )
+    last = word.pop()[1] if word and isinstance(end, SingularEnd) and word[-1][0] is end.singularity else 0
     touched = _touched(positions, corners[0], word, corners[-1])
     if touched is None or (not touched and ends and corners[0] == corners[-1]):
         return None
-    stops = [corners[0], *(positions[site] for site, _ in touched), corners[-1]]
+    stops = [corners[0], *(positions[singularity] for singularity, _ in touched), corners[-1]]
 
     def turned(angle: float, centre: Position, before: Position, turns: int, after: Position) -> float:
         return angle + turns * math.pi + _tilt(centre, after) - _tilt(centre, before)
 
-    if isinstance(start, Terminal):
-        start = Terminal(start.site, turned(start.angle, stops[0], corners[1], first, stops[1]))
-    if isinstance(end, Terminal):
-        end = Terminal(end.site, turned(end.angle, stops[-1], corners[-2], -last, stops[-2]))
+    if isinstance(start, SingularEnd):
+        start = SingularEnd(start.singularity, turned(start.angle, stops[0], corners[1], first, stops[1]))
+    if isinstance(end, SingularEnd):
+        end = SingularEnd(end.singularity, turned(end.angle, stops[-1], corners[-2], -last, stops[-2]))
     route = Route()
-    for k, (site, turns) in enumerate(touched):
+    for k, (singularity, turns) in enumerate(touched):
         before, centre, after = stops[k : k + 3]
         angle = argument(before[0] - centre[0], before[1] - centre[1])
-        route = _joined(route, plan(chart, start, [before, centre], Terminal(site, angle)))
-        start = Terminal(site, turned(angle, centre, before, turns, after))
-    return _joined(route, plan(chart, start, stops[-2:], end))
+        route = _joined(route, plan(grid, start, [before, centre], SingularEnd(singularity, angle)))
+        start = SingularEnd(singularity, turned(angle, centre, before, turns, after))
+    return _joined(route, plan(grid, start, stops[-2:], end))
 
 
 def _joined(first: Route, second: Route) -> Route:
@@ -115,4 +123,4 @@ def _joined(first: Route, second: Route) -> Route:
         return second
     arrival, departure = first[-1], second[0]
     assert isinstance(arrival, Turn) and isinstance(departure, Turn)
-    return [*first[:-1], Turn(arrival.site, arrival.enter, departure.leave), *second[1:]]
+    return [*first[:-1], Turn(arrival.singularity, arrival.enter, departure.leave), *second[1:]]

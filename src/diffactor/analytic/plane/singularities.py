@@ -33,7 +33,7 @@ class Conjugates:
         return self._generators
 
 
-class Site(Anchor):
+class Singularity(Anchor):
     """One of the roots of a place."""
 
     # The distance at which to go round the point if there is no other. Any would be valid.
@@ -68,16 +68,18 @@ class Site(Anchor):
         return self.place.field.ball(self.place.finite_point, self._conjugates.generators()[index])
 
     @cached_property
-    def classes(self) -> list[SiteClass]:
+    def classes(self) -> list[LocalExponents]:
         """The classes of exponents modulo the integers, at a regular singular point."""
         classes = []
         for group in self.place.exponent_classes:
             rational = as_rational(-group.polynomial[0]) if group.polynomial.degree() == 1 else None
             if rational is not None:
-                classes.append(SiteClass(rational, group.shifts))
+                classes.append(LocalExponents(rational, group.shifts))
             else:
-                roots = SiteRoots(self, group.polynomial)
-                classes += [SiteClass((roots, k), group.shifts) for k in range(group.polynomial.degree())]
+                roots = IndicialRoots(self, group.polynomial)
+                classes += [
+                    LocalExponents((roots, k), group.shifts) for k in range(group.polynomial.degree())
+                ]
         return classes
 
     @cached_property
@@ -103,11 +105,11 @@ class Site(Anchor):
         return self.place.regular and self.spread <= WIDEST_EXPONENTS
 
 
-class SiteRoots:
-    """The roots of a monic squarefree polynomial over the field of a place, at one of its sites."""
+class IndicialRoots:
+    """The roots of a monic squarefree polynomial over the field of a place, at one of its singularities."""
 
-    def __init__(self, site: Site, polynomial: Poly) -> None:
-        self._site, self._polynomial = site, polynomial
+    def __init__(self, singularity: Singularity, polynomial: Poly) -> None:
+        self._singularity, self._polynomial = singularity, polynomial
         self._isolated = self._roots = self._compute(64)
         self._bits = 64
 
@@ -115,7 +117,7 @@ class SiteRoots:
         work = bits + 64
         while True:
             with ctx.workprec(work):
-                poly = acb_poly([*map(self._site.embed, self._polynomial.coeffs()[:-1]), 1])
+                poly = acb_poly([*map(self._singularity.embed, self._polynomial.coeffs()[:-1]), 1])
                 if poly.degree() == 1 and log2(poly[0].rad()) < -bits:
                     return [-poly[0]]
                 try:
@@ -137,10 +139,10 @@ class SiteRoots:
 
 
 @dataclass(frozen=True)
-class SiteClass:
+class LocalExponents:
     """The exponents lowest + shift, each shift with its multiplicity."""
 
-    lowest: fmpq | tuple[SiteRoots, int]
+    lowest: fmpq | tuple[IndicialRoots, int]
     shifts: tuple[tuple[int, int], ...]
 
     @property
@@ -155,6 +157,6 @@ class SiteClass:
         return acb(self.value())
 
 
-def sites_of(place: Place) -> list[Site]:
+def singularities_of(place: Place) -> list[Singularity]:
     conjugates = Conjugates(place)
-    return [Site(conjugates, index) for index in range(place.degree)]
+    return [Singularity(conjugates, index) for index in range(place.degree)]

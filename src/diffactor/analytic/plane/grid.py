@@ -10,7 +10,7 @@ from functools import cached_property
 from flint import arb, ctx, fmpq
 
 from diffactor.analytic.plane.points import Point, Symmetry, Vertex
-from diffactor.analytic.plane.sites import Site
+from diffactor.analytic.plane.singularities import Singularity
 from diffactor.balls.magnitudes import log2
 
 # A point in units of the grid. A position is off by less than 2 units.
@@ -56,22 +56,22 @@ def passes_within(a: Position, b: Position, point: Position, radius: int) -> boo
     return (dx * py - dy * px) ** 2 < radius * radius * length
 
 
-class Chart:
+class Grid:
     """The singular points on the grid of the multiples of 2^-bits."""
 
-    def __init__(self, sites: Sequence[Site], bits: int) -> None:
-        self.sites, self.bits, self._work = sites, bits, max(64, bits + 16)
-        self.positions = {site: self.position(site.point) for site in sites}
-        self._steps: dict[Site, fmpq] = {}
+    def __init__(self, singularities: Sequence[Singularity], bits: int) -> None:
+        self.singularities, self.bits, self._work = singularities, bits, max(64, bits + 16)
+        self.positions = {singularity: self.position(singularity.point) for singularity in singularities}
+        self._port_radii: dict[Singularity, fmpq] = {}
         self._vertices: dict[Position, Vertex] = {}
 
     @staticmethod
-    def separating(sites: Sequence[Site], bits: int = 40) -> Chart:
-        """A chart with at least `bits` bits that keeps the singular points well apart."""
+    def separating(singularities: Sequence[Singularity], bits: int = 40) -> Grid:
+        """A grid with at least `bits` bits that keeps the singular points well apart."""
         while True:
-            chart = Chart(sites, bits)
-            if all(gap >> (CLEARANCE_BITS + 4) for gap in chart.gaps.values()):
-                return chart
+            grid = Grid(singularities, bits)
+            if all(gap >> (CLEARANCE_BITS + 4) for gap in grid.gaps.values()):
+                return grid
             bits += max(32, bits // 2)
 
     def position(self, point: Point) -> Position:
@@ -102,20 +102,20 @@ class Chart:
         return divide(int(length.p) << self.bits, int(length.q))
 
     @cached_property
-    def gaps(self) -> dict[Site, int]:
+    def gaps(self) -> dict[Singularity, int]:
         """The distance from each singular point to the next, or its own scale when there is no other."""
-        if len(self.sites) == 1:
-            return {self.sites[0]: self.units(2 * self.sites[0].scale)}
+        if len(self.singularities) == 1:
+            return {self.singularities[0]: self.units(2 * self.singularities[0].scale)}
         ordered = sorted(self.positions.items(), key=lambda pair: pair[1])
         gaps = {}
-        for k, (site, (x, y)) in enumerate(ordered):
+        for k, (singularity, (x, y)) in enumerate(ordered):
             least = squared_distance((x, y), ordered[k - 1][1])
             for side in (ordered[k + 1 :], reversed(ordered[:k])):
                 for _, (u, v) in side:
                     if (u - x) ** 2 >= least:
                         break
                     least = min(least, (u - x) ** 2 + (v - y) ** 2)
-            gaps[site] = math.isqrt(least)
+            gaps[singularity] = math.isqrt(least)
         return gaps
 
     def clearance(self, position: Position) -> int:
@@ -126,37 +126,38 @@ class Chart:
 
     def pair_images(self, symmetries: Sequence[Symmetry]) -> None:
         """Tell each singular point its images under the symmetries of the operator, which are singular."""
-        exact = {position: site for site, position in self.positions.items()}
+        exact = {position: singularity for singularity, position in self.positions.items()}
 
-        def at(position: Position) -> Site:
+        def at(position: Position) -> Singularity:
             return exact.get(position) or min(
-                self.sites, key=lambda site: squared_distance(self.positions[site], position)
+                self.singularities,
+                key=lambda singularity: squared_distance(self.positions[singularity], position),
             )
 
-        for site, (x, y) in self.positions.items():
+        for singularity, (x, y) in self.positions.items():
             if Symmetry.CONJUGATION in symmetries:
-                site.mirror = at((x, -y))
+                singularity.mirror = at((x, -y))
             if Symmetry.NEGATION in symmetries:
-                site.opposite = at((-x, -y))
+                singularity.opposite = at((-x, -y))
 
-    def choose_steps(
-        self, ends: Sequence[Point], corners: Sequence[Position], radius: Callable[[Site], int]
+    def place_ports(
+        self, ends: Sequence[Point], corners: Sequence[Position], radius: Callable[[Singularity], int]
     ) -> None:
-        """Prepare `step` for routes that start or stop at the ordinary `ends` and go by the `corners`.
+        """Prepare `port_radius` for routes that start or stop at the ordinary `ends` and go by the `corners`.
 
-        `radius` gives the cheapest step for a point on its own, at most half its gap.
+        `radius` gives the cheapest radius for a point on its own, at most half its gap.
         """
         self._radius = radius
         self._ends, self._corners = [end for end in ends if end.anchor is None], corners
 
-    def step(self, site: Site) -> fmpq:
+    def port_radius(self, singularity: Singularity) -> fmpq:
         """The distance from a singular point to its ports: at most 0.6 of the way to the next one."""
-        if site not in self._steps:
-            self._steps[site] = self._choose_step(site)
-        return self._steps[site]
+        if singularity not in self._port_radii:
+            self._port_radii[singularity] = self._choose_port_radius(singularity)
+        return self._port_radii[singularity]
 
-    def _choose_step(self, site: Site) -> fmpq:
-        radius, centre, here = self._radius(site), site.point, self.positions[site]
+    def _choose_port_radius(self, singularity: Singularity) -> fmpq:
+        radius, centre, here = self._radius(singularity), singularity.point, self.positions[singularity]
         # There is no use in going farther out than the whole path does.
         farthest = max(distance(corner, here) for corner in self._corners)
         wanted = min(radius, farthest or radius)
@@ -166,7 +167,7 @@ class Chart:
                 dx, dy = abs(end.real - centre.real), abs(end.imag - centre.imag)
                 if not (dx and dy) and wanted // 2 <= self.units(dx + dy) <= wanted * 6 // 5:
                     return dx + dy
-            for other in self.sites:
+            for other in self.singularities:
                 if other.point.anchor is None and other.point.imag == centre.imag:
                     half = abs(other.point.real - centre.real) / 2
                     if abs(self.units(half) - wanted) <= 4 and half.height_bits() <= 24:
