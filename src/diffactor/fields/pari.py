@@ -6,55 +6,14 @@ field as the list of its coefficients, lowest first.
 
 from __future__ import annotations
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-STACK_BYTES = 2**24
-STACK_LIMIT_BYTES = 2**31
+from diffactor.fields.pari_session import pari_session
 
 
-@contextmanager
-def _keeping_signal_handlers() -> Iterator[None]:
-    """Importing cypari replaces signal handlers, which outside the main thread is an error."""
-    if threading.current_thread() is threading.main_thread():
-        numbers = [getattr(signal, name) for name in ("SIGINT", "SIGALRM", "SIGHUP") if hasattr(signal, name)]
-        # The interpreter still remembers its own handlers, so they can be put back.
-        handlers = {number: signal.getsignal(number) for number in numbers}
-        yield
-        for number, handler in handlers.items():
-            if handler is not None:
-                signal.signal(number, handler)
-        return
-    install, importer = signal.signal, threading.get_ident()
-
-    def ignore_the_importer(number: Any, handler: Any) -> Any:
-        return signal.getsignal(number) if threading.get_ident() == importer else install(number, handler)
-
-    signal.signal = ignore_the_importer  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        signal.signal = install
-
-
-@cache
-def _pari() -> Any:
-    with _keeping_signal_handlers():
-        from cypari import pari
-
-    pari.default("debugmem", 0)
-    pari.allocatemem(STACK_BYTES, STACK_LIMIT_BYTES, silent=True)
-    return pari
-
-
-def _export(poly: fmpq_poly, variable: str = "y") -> Any:
-    pari = _pari()
+def _export(pari: Any, poly: fmpq_poly, variable: str = "y") -> Any:
     return pari([int(c) for c in poly.numer().coeffs()] or [0]).Polrev(variable) / int(poly.denom())
 
 
@@ -73,14 +32,15 @@ def _integral(modulus: fmpq_poly) -> tuple[fmpq_poly, int]:
 class _Model:
     """Q[a]/(modulus) as PARI holds it."""
 
-    def __init__(self, modulus: fmpq_poly) -> None:
+    def __init__(self, pari: Any, modulus: fmpq_poly) -> None:
         integral, scale = _integral(modulus)
-        self.modulus = _export(integral)
-        self._scale = scale
+        self.modulus = _export(pari, integral)
+        self._pari, self._scale = pari, scale
 
     def export(self, poly: list[fmpq_poly]) -> Any:
         old_generator = fmpq_poly([0, 1], self._scale)
-        return _pari()([_export(c(old_generator)).Mod(self.modulus) for c in poly]).Polrev("x")
+        coefficients = [_export(self._pari, c(old_generator)).Mod(self.modulus) for c in poly]
+        return self._pari(coefficients).Polrev("x")
 
     def monic(self, poly: Any) -> list[fmpq_poly]:
         new_generator = fmpq_poly([0, self._scale])
@@ -89,33 +49,38 @@ class _Model:
 
 def factor(modulus: fmpq_poly, poly: list[fmpq_poly]) -> list[tuple[list[fmpq_poly], int]]:
     """The monic irreducible factors of a nonconstant polynomial, with their multiplicities."""
-    model = _Model(modulus)
-    factors, multiplicities = model.modulus.nffactor(model.export(poly))
-    return [(model.monic(f), int(m)) for f, m in zip(factors, multiplicities, strict=True)]
+    with pari_session() as pari:
+        model = _Model(pari, modulus)
+        factors, multiplicities = model.modulus.nffactor(model.export(poly))
+        return [(model.monic(f), int(m)) for f, m in zip(factors, multiplicities, strict=True)]
 
 
 def gcd(modulus: fmpq_poly, first: list[fmpq_poly], second: list[fmpq_poly]) -> list[fmpq_poly]:
     """The monic gcd of two nonconstant polynomials."""
-    model = _Model(modulus)
-    common = model.export(first).gcd(model.export(second))
-    return model.monic(common) if common.poldegree("x") > 0 else [fmpq_poly([1])]
+    with pari_session() as pari:
+        model = _Model(pari, modulus)
+        common = model.export(first).gcd(model.export(second))
+        return model.monic(common) if common.poldegree("x") > 0 else [fmpq_poly([1])]
 
 
 def inverse(modulus: fmpq_poly, value: fmpq_poly) -> fmpq_poly:
-    return _import(_export(value).Mod(_export(modulus)) ** -1)
+    with pari_session() as pari:
+        return _import(_export(pari, value).Mod(_export(pari, modulus)) ** -1)
 
 
 def reduced(modulus: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
     """A small monic integer modulus for the same field, and the old generator in the new one."""
-    better, old_generator = _export(fmpq_poly(modulus.numer()), "x").polredbest(1)
-    return _import(better), _import(old_generator)
+    with pari_session() as pari:
+        better, old_generator = _export(pari, fmpq_poly(modulus.numer()), "x").polredbest(1)
+        return _import(better), _import(old_generator)
 
 
 def isotropic_vector(gram: list[list[fmpq]]) -> list[int] | None:
     """A nonzero rational zero of a quadratic form, if it has one. PARI factors the determinant for this."""
-    pari, size = _pari(), len(gram)
-    solution = pari.matrix(size, size, [pari(int(c.p)) / int(c.q) for row in gram for c in row]).qfsolve()
-    if solution.type() == "t_INT":
-        return None
-    vector = solution[0] if solution.type() == "t_MAT" else solution
-    return [int(c) for c in vector / vector.content()]
+    with pari_session() as pari:
+        size = len(gram)
+        solution = pari.matrix(size, size, [pari(int(c.p)) / int(c.q) for row in gram for c in row]).qfsolve()
+        if solution.type() == "t_INT":
+            return None
+        vector = solution[0] if solution.type() == "t_MAT" else solution
+        return [int(c) for c in vector / vector.content()]

@@ -1,0 +1,125 @@
+"""The one way into PARI, which leaves no trace in the process that hosts us.
+
+The PARI is always the one inside cypari, also in Sage. It shares nothing with that of cypari2, which keeps
+its stack in thread-local storage and so crashes in any thread but its first. A host may use cypari itself,
+so a session puts back every setting that it changes.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from diffactor.processes.locking import ForkSafeLock
+
+STACK_BYTES = 2**24
+STACK_LIMIT_BYTES = 2**31
+
+_LOCK = ForkSafeLock()
+
+
+class _Library:
+    """cypari, loaded so that it needs none of the signal handlers that it installs."""
+
+    def __init__(self) -> None:
+        import ctypes
+
+        from diffactor.processes.signals import handler_address, keeping_handlers
+
+        is_hosts = "cypari" in sys.modules
+        # The functions by which PARI prints a warning. On Windows its variables are out of reach.
+        self._printers: Any = [None, None]
+        with keeping_handlers():
+            from cypari import PariError, _pari, pari
+
+            if os.name == "posix":
+                # After an error cypari raises SIGABRT, only so that its handler jumps out of PARI. That
+                # signal is the host's: Sage leaves its own PARI by it. So PARI calls the handler directly.
+                variables = ctypes.PyDLL(_pari.__file__)
+                _pari.init_cysignals()
+                recovery = ctypes.c_void_p.in_dll(variables, "cb_pari_err_recover")
+                recovery.value = handler_address(signal.SIGABRT)
+                self._printers = ctypes.POINTER(ctypes.c_void_p * 2).in_dll(variables, "pariErr").contents
+        self.pari, self.error = pari, PariError
+        self._stack_limit = STACK_LIMIT_BYTES
+        if not is_hosts:  # then nobody has chosen a size, and sessions need not change it
+            with self.silence():
+                self._enlarge_stack()
+
+    @contextmanager
+    def silence(self) -> Iterator[None]:
+        """PARI warns whenever its stack grows, or gets less room than it asked for."""
+        printers = self._printers[:]
+        self.pari.shut_up()
+        try:
+            yield
+        finally:
+            self._printers[:] = printers
+
+    def _enlarge_stack(self) -> None:
+        self.pari.allocatemem(min(STACK_BYTES, self._stack_limit), self._stack_limit, silent=True)
+        self._stack_limit = self.pari.stacksizemax()  # less, under a memory limit
+
+    @contextmanager
+    def large_stack(self) -> Iterator[None]:
+        pari = self.pari
+        initial, current, limit = int(pari.default("parisize")), pari.stacksize(), pari.stacksizemax()
+        try:
+            if limit < self._stack_limit:
+                self._enlarge_stack()
+            yield
+        finally:
+            if (pari.stacksize(), pari.stacksizemax()) != (current, limit):
+                pari.allocatemem(min(initial, limit), limit, silent=True)
+
+    @contextmanager
+    def fixed_seed(self) -> Iterator[None]:
+        """An answer then does not depend on what was computed before."""
+        state = self.pari.getrand()
+        try:
+            self.pari.setrand(1)
+            yield
+        finally:
+            self.pari.setrand(state)
+
+
+@contextmanager
+def _keeping_signal_mask() -> Iterator[None]:
+    """After an error cypari blocks the signals that were blocked when it was loaded, and no others."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, []) if os.name == "posix" else None
+    try:
+        yield
+    finally:
+        if mask is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+_library = cache(_Library)
+
+
+@contextmanager
+def pari_session() -> Iterator[Any]:
+    """cypari's `pari`, for the length of a block. Sessions nest, and any thread may open one.
+
+    Lack of memory leaves the block as MemoryError, and any other error of PARI as `cypari.PariError`, which
+    is a RuntimeError. Use only the variables x and y, which PARI starts with: a new one would stay for good
+    in the host's order of variables.
+
+    >>> with pari_session() as pari:
+    ...     int(pari(10).nextprime())
+    11
+    """
+    with _LOCK:
+        library = _library()
+        with _keeping_signal_mask(), library.silence(), library.large_stack(), library.fixed_seed():
+            try:
+                yield library.pari
+            except library.error as error:
+                if str(library.pari.errname(error.errdata())) in ("e_STACK", "e_MEM"):
+                    raise MemoryError("PARI ran out of memory") from None
+                raise
