@@ -4,17 +4,24 @@ import multiprocessing
 import os
 import select
 import signal
+import sys
 import time
 
+import psutil
 import pytest
+from children import call_flint_for_ever
 from taylor import assert_encloses
 
 from diffactor.analytic.continuation import transport
 from diffactor.api.numerics import monodromy, transition_matrix
-from diffactor.processes.parallel import balanced, run_shares
+from diffactor.processes.parallel import balanced, parallel_map, run_shares
 from diffactor.text.parser import parse
 
-pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="without fork everything is serial")
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="without a safe fork everything is serial")
+
+
+def refuse_to_fork():
+    raise BlockingIOError
 
 
 def test_shares_are_balanced_and_complete():
@@ -36,10 +43,7 @@ def test_children_do_their_shares_and_are_reaped():
 def test_a_failed_share_is_left_to_the_caller(monkeypatch):
     assert run_shares(lambda item: 1 // item, [[1], [0], [-1]]) == [(-1, -1)]
 
-    def refuse():
-        raise BlockingIOError
-
-    monkeypatch.setattr(os, "fork", refuse)
+    monkeypatch.setattr(os, "fork", refuse_to_fork)
     assert run_shares(abs, [[1], [2]]) == []
 
 
@@ -48,12 +52,12 @@ def test_an_error_here_stops_the_children():
         run_shares(lambda item: time.sleep(600 // item), [[0], [1]])
 
 
-def test_children_of_a_killed_daemon_leave():
+def test_children_of_a_killed_daemon_leave_even_inside_flint():
     reader, writer = os.pipe()
 
     def work(item):
         os.write(writer, b"x")
-        time.sleep(60)
+        call_flint_for_ever(None)
 
     parent = multiprocessing.get_context("fork").Process(
         target=run_shares, args=(work, [[0], [1]]), daemon=True
@@ -92,3 +96,34 @@ def test_jobs_do_not_change_the_answer(monkeypatch):
     ):
         assert_encloses(matrix, expected, 100)
     assert adopted
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 3, 50])
+def test_a_map_keeps_the_order_and_takes_closures(monkeypatch, jobs):
+    monkeypatch.setattr(os, "cpu_count", lambda: 3)
+    offset = 5
+    values, pids = zip(*parallel_map(lambda n: (n + offset, os.getpid()), iter(range(10)), jobs), strict=True)
+    assert values == tuple(range(5, 15))
+    assert len(set(pids)) == min(jobs, 3)
+    assert parallel_map(abs, [], jobs) == []
+
+
+def test_a_map_makes_up_for_its_children(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    with pytest.raises(ZeroDivisionError):
+        parallel_map(lambda n: 1 // n, [1, 0], 2)
+    assert [f() for f in parallel_map(lambda n: lambda: n, [1, 2], 2)] == [1, 2]  # these do not pickle
+
+
+def test_nothing_forks_on_macos(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert parallel_map(lambda _: os.getpid(), range(4), 2) == [os.getpid()] * 4
+
+
+def test_no_descriptor_is_left_open(monkeypatch):
+    before = psutil.Process().num_fds()
+    run_shares(abs, [[1], [2], [3]])
+    monkeypatch.setattr(os, "fork", refuse_to_fork)
+    run_shares(abs, [[1], [2]])
+    assert psutil.Process().num_fds() == before

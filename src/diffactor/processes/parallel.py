@@ -5,11 +5,9 @@ from __future__ import annotations
 import contextlib
 import os
 import pickle
-import signal
-import threading
-import warnings
-from collections.abc import Callable, Sequence
-from typing import BinaryIO, NoReturn, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import IO, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,70 +22,58 @@ def balanced(items: Sequence[Item], costs: Sequence[float], count: int) -> list[
     return [share for _, share in shares]
 
 
+def _do_share(
+    work: Callable[[Item], object], share: Sequence[Item], requests: IO[bytes], answers: IO[bytes]
+) -> None:
+    pickle.dump(list(map(work, share)), answers)
+
+
 def run_shares(work: Callable[[Item], Result], shares: Sequence[Sequence[Item]]) -> list[tuple[Item, Result]]:
     """Work on the first share here and on each other one in a child; return what the children found.
 
-    A share whose child fails or cannot start is left out, for the caller to do. `multiprocessing`
-    would not serve: it refuses to start from a daemonic process, and its children survive a kill.
+    A share whose child fails or cannot start is left out, for the caller to do. `work` may be a closure, so
+    only a fork can run it: where there is no safe one, no child starts.
     """
-    if not hasattr(os, "fork"):
-        return []
-    lifeline, held = os.pipe()
-    children: list[tuple[int, BinaryIO, Sequence[Item]]] = []
-    try:
+    # Most runs need no process, and the machinery for one is slow to import.
+    from diffactor.processes.child import Child, can_fork
+
+    with contextlib.ExitStack() as stack:
+        children: list[tuple[Child, Sequence[Item]]] = []
         with contextlib.suppress(OSError):
-            for share in shares[1:]:
-                children.append((*_start(work, share, lifeline, held), share))
+            for share in shares[1:] if can_fork() else ():
+                child = Child(partial(_do_share, work, share), fork=True)
+                stack.callback(child.close)
+                child.requests.write(b"go")
+                child.requests.flush()
+                children.append((child, share))
         for item in shares[0]:
             work(item)
         found: list[tuple[Item, Result]] = []
-        for _, pipe, share in children:
+        for child, share in children:
             with contextlib.suppress(EOFError, pickle.UnpicklingError):
-                found += zip(share, pickle.load(pipe), strict=True)
+                found += zip(share, pickle.load(child.answers), strict=True)
         return found
-    finally:
-        os.close(held)
-        os.close(lifeline)
-        for pid, pipe, _ in children:
-            pipe.close()
-            # The caller may reap children by itself.
-            with contextlib.suppress(ChildProcessError):
-                if os.waitpid(pid, os.WNOHANG)[0] == 0:
-                    os.kill(pid, signal.SIGKILL)
-                    os.waitpid(pid, 0)
 
 
-def _start(
-    work: Callable[[Item], Result], share: Sequence[Item], lifeline: int, held: int
-) -> tuple[int, BinaryIO]:
-    reader, writer = os.pipe()
-    try:
-        with warnings.catch_warnings():
-            # The child only does arithmetic, and takes no lock that another thread might hold.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            pid = os.fork()
-        if pid == 0:
-            _serve(work, share, lifeline, held, writer)
-    except OSError:
-        os.close(reader)
-        raise
-    finally:
-        os.close(writer)
-    return pid, open(reader, "rb")
+def parallel_map(function: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> list[Result]:
+    """`list(map(function, items))`, in up to `jobs` processes, of which this is one.
 
+    The items should cost about the same, and a share of them well over the few milliseconds of a fork. Only
+    the results cross between processes, so they must pickle, and side effects may be lost. What a child
+    fails to deliver is computed here, where an exception is raised as usual.
 
-def _serve(
-    work: Callable[[Item], Result], share: Sequence[Item], lifeline: int, held: int, writer: int
-) -> NoReturn:
-    def leave_with_parent() -> None:
-        # Only the parent holds the other end, so this read returns when the parent is gone.
-        os.read(lifeline, 1)
-        os._exit(1)
+    >>> parallel_map(lambda p: 100 % p, [3, 7, 11], jobs=2)
+    [1, 2, 1]
+    """
+    inputs = list(items)
+    results: dict[int, Result] = {}
 
-    try:
-        os.close(held)
-        threading.Thread(target=leave_with_parent, daemon=True).start()
-        with open(writer, "wb") as pipe:
-            pickle.dump(list(map(work, share)), pipe)
-    finally:
-        os._exit(0)
+    def result(index: int) -> Result:
+        if index not in results:
+            results[index] = function(inputs[index])
+        return results[index]
+
+    indices, count = range(len(inputs)), min(jobs, len(inputs), os.cpu_count() or 1)
+    if count > 1:
+        results.update(run_shares(result, [indices[start::count] for start in range(count)]))
+    return list(map(result, indices))
