@@ -7,8 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from diffactor.api import old_names as _old_names
+from diffactor.operators import bridge as _bridge
+
+__version__ = "0.1.0"
 
 _old_names.register()
+_bridge.notation = lambda: import_module("diffactor.text.foreign")
 
 if TYPE_CHECKING:
     from diffactor.api.public import *  # noqa: F403

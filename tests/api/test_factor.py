@@ -142,7 +142,7 @@ def test_results_repeat_and_are_values(method):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [((0 * Dx,), "zero"), (("Dx",), "parse"), ((Dx, "fast"), "method"), ((Dx, "auto", 0, -1), "timeout")],
+    [((0 * Dx,), "zero"), ((0.5,), "float"), ((Dx, "fast"), "method"), ((Dx, "auto", 0, -1), "timeout")],
 )
 def test_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):

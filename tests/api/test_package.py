@@ -11,7 +11,7 @@ PUBLIC = """
 DiffactorError Factorization InputError Monodromy Operator RightFactor UndecidedError VerificationError
 analyze decompose eigenring evaluate exponential_solutions factor formal_solutions from_sympy generators
 minimal_annihilator monodromy parse random_operator rational_solutions right_factor symmetric_product
-to_sympy to_text transition_matrix verify
+to_ore_algebra to_sympy to_text transition_matrix verify
 """
 
 

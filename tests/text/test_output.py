@@ -7,13 +7,14 @@ import sympy
 from flint import fmpq
 from sympy.holonomic import expr_to_holonomic
 
+from diffactor.api.conversions import to_sympy
 from diffactor.errors import InputError
 from diffactor.fields.constants import QQ
 from diffactor.operators.operator import generators
 from diffactor.printing.render import operator_text
 from diffactor.text.formats import to_text
 from diffactor.text.parser import parse
-from diffactor.text.symbolic import from_sympy, to_sympy
+from diffactor.text.symbolic import from_sympy
 
 x, Dx = generators()
 OPERATORS = [
@@ -64,7 +65,7 @@ def test_lists():
     ]
 
 
-@pytest.mark.parametrize(("value", "format"), [(Dx, "reduce"), ("Dx", "maple"), (3, "maple")])
+@pytest.mark.parametrize(("value", "format"), [(Dx, "reduce"), ("Dx +", "maple"), (0.5, "maple")])
 def test_bad_arguments(value, format):
     with pytest.raises(InputError):
         to_text(value, format)

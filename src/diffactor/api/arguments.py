@@ -3,56 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from fractions import Fraction
 from math import inf
-from typing import TypeAlias
-
-from flint import fmpq, fmpz
+from typing import SupportsFloat, TypeAlias
 
 from diffactor.errors import InputError
-from diffactor.fields.numbers import Algebraic
+from diffactor.fields.conversion import integer_of, scalar_of
 from diffactor.fields.protocols import Scalar
-from diffactor.operators.operator import Operator
+from diffactor.operators.operator import Operator, OperatorLike
+from diffactor.text.expansion import constant_of, is_constant
+from diffactor.text.foreign import operator_of, require_operator
 from diffactor.text.parser import parse_number
 
-Number: TypeAlias = str | int | Fraction | fmpz | fmpq | Algebraic
+# An exact number of any library, or text, or an operator that is constant.
+Number: TypeAlias = OperatorLike
+Seconds: TypeAlias = SupportsFloat | None
 
 
-def nonzero_operator(operator: object) -> Operator:
-    if not isinstance(operator, Operator):
-        raise InputError(
-            f"expected an operator, not {type(operator).__name__}: read text with diffactor.parse"
-        )
-    if not operator:
+def nonzero_operator(value: object, variable: str | None = None) -> Operator:
+    if not (operator := require_operator(value, variable)):
         raise InputError("the operator is zero")
     return operator
 
 
+def require_integer(name: str, value: object) -> int:
+    if (integer := integer_of(value)) is None:
+        raise InputError(f"{name} must be an integer")
+    return integer
+
+
 def require_positive(name: str, value: object, largest: int | None = None) -> int:
-    if not isinstance(value, int) or isinstance(value, bool) or value < 1:
+    if (integer := integer_of(value)) is None or isinstance(value, bool) or integer < 1:
         raise InputError(f"{name} must be a positive integer")
-    if largest is not None and value > largest:
+    if largest is not None and integer > largest:
         raise InputError(f"{name} is past the limit of {largest}")
-    return value
+    return integer
 
 
-def is_limit(timeout: object) -> bool:
-    """Whether a timeout limits anything. None and infinity do not."""
-    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
+def time_limit(timeout: object) -> float | None:
+    """The seconds of a timeout, which is any positive real number. None and infinity limit nothing."""
+    try:
+        seconds = inf if timeout is None else float(timeout) if isinstance(timeout, SupportsFloat) else 0.0
+    except OverflowError:
+        seconds = inf if timeout > 0 else 0.0  # type: ignore[operator]
+    except (TypeError, ValueError):
+        seconds = 0.0
+    if not seconds > 0:
         raise InputError("the timeout must be a positive number of seconds")
-    return timeout not in (None, inf)
+    return None if seconds == inf else seconds
 
 
 def exact_number(value: object) -> Scalar:
     if isinstance(value, str):
         return parse_number(value)
-    if isinstance(value, Fraction):
-        return fmpq(value.numerator, value.denominator)
-    if isinstance(value, int | fmpz | fmpq):
-        return fmpq(value)
-    if isinstance(value, Algebraic):
-        return value
-    raise InputError(f"expected an exact number, such as 3 or '1/2+I', not {type(value).__name__}")
+    if (scalar := scalar_of(value)) is not None:
+        return scalar
+    if (constant := operator_of(value)) is None or not is_constant(constant):
+        raise InputError(f"expected an exact number, such as 3 or '1/2+I', not {type(value).__name__}")
+    return constant_of(constant)
 
 
 def number_list(name: str, values: object) -> list[object]:
@@ -73,5 +80,7 @@ def require_initial_values(operator: Operator, count: int) -> None:
 
 def projective_point(value: object) -> Scalar | None:
     """A number, or None for "infinity"."""
-    infinite = isinstance(value, str) and value.strip().lower() in ("infinity", "inf", "oo", "∞")
+    # The infinities of Python, SymPy and Sage print as one of these too.
+    names = ("infinity", "inf", "oo", "zoo", "∞")
+    infinite = scalar_of(value) is None and str(value).strip().lower().removeprefix("+") in names
     return None if infinite else exact_number(value)

@@ -1,6 +1,7 @@
 """The public interface: the names that the package offers."""
 
 import diffactor.factoring.monodromy.stage  # noqa: F401  (so that no call pays for loading it)
+from diffactor.api.conversions import to_ore_algebra, to_sympy
 from diffactor.api.factorization import factor, right_factor
 from diffactor.api.numerics import Monodromy, evaluate, monodromy, transition_matrix
 from diffactor.api.sampling import random_operator
@@ -19,7 +20,7 @@ from diffactor.factoring.results import Factorization, RightFactor
 from diffactor.operators.operator import Operator, generators
 from diffactor.text.formats import to_text
 from diffactor.text.parser import parse
-from diffactor.text.symbolic import from_sympy, to_sympy
+from diffactor.text.symbolic import from_sympy
 
 __all__ = [
     "DiffactorError",
@@ -46,6 +47,7 @@ __all__ = [
     "rational_solutions",
     "right_factor",
     "symmetric_product",
+    "to_ore_algebra",
     "to_sympy",
     "to_text",
     "transition_matrix",

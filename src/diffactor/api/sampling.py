@@ -10,6 +10,7 @@ from flint import fmpq
 
 from diffactor.api.arguments import Number, exact_numbers, require_positive
 from diffactor.errors import InputError
+from diffactor.fields.conversion import integer_of
 from diffactor.fields.numbers import as_rational
 from diffactor.operators.operator import Operator
 from diffactor.operators.riemann import from_riemann_scheme
@@ -27,8 +28,8 @@ def random_operator(
     Its exponents are random fractions. With `classes`, one rational number for each finite point, all the
     exponents at a point lie in one class modulo the integers, so that no exponential part is simple.
     """
-    require_positive("the order", order, ORDER_LIMIT)
-    singular, rng = _rationals("the points", points), random.Random(seed)
+    order = require_positive("the order", order, ORDER_LIMIT)
+    singular, rng = _rationals("the points", points), random.Random(_seed(seed))
     if not singular or len(set(singular)) < len(singular):
         raise InputError("the points must be distinct, and there must be at least one")
 
@@ -47,6 +48,11 @@ def random_operator(
         scheme[-1] = [-exponent for exponent in scheme[0]]
     scheme[-1][0] += comb(order, 2) * (len(singular) - 1) - sum((e for row in scheme for e in row), fmpq(0))
     return from_riemann_scheme(singular, scheme, fraction)
+
+
+def _seed(seed: int) -> int:
+    # Whatever else `random` takes, such as text, is a seed too.
+    return seed if (integer := integer_of(seed)) is None else integer
 
 
 def _rationals(name: str, values: Iterable[Number]) -> list[fmpq]:

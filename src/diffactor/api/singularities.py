@@ -8,7 +8,7 @@ from typing import Literal
 from diffactor.api.arguments import Number, nonzero_operator, projective_point, require_positive
 from diffactor.local.formal import Exponent, FormalSolution, exponents_at, formal_basis
 from diffactor.local.places import Place, place_at, singular_places
-from diffactor.operators.operator import Operator
+from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.printing import render
 from diffactor.processes.locking import exclusive
 
@@ -43,9 +43,10 @@ class SingularPoint:
 
 
 @exclusive
-def analyze(operator: Operator) -> list[SingularPoint]:
+def analyze(operator: OperatorLike) -> list[SingularPoint]:
     """The singular points, with infinity last if it is one."""
-    if nonzero_operator(operator).order == 0:
+    operator = nonzero_operator(operator)
+    if operator.order == 0:
         return []
     return [
         SingularPoint(
@@ -63,7 +64,7 @@ def _is_ordinary(place: Place) -> bool:
 
 
 @exclusive
-def formal_solutions(operator: Operator, point: Number = 0, terms: int = 6) -> list[FormalSolution]:
+def formal_solutions(operator: OperatorLike, point: Number = 0, terms: int = 6) -> list[FormalSolution]:
     """A basis of the formal solutions at a point or at "infinity", with one for each set of conjugates."""
-    require_positive("terms", terms, TERMS_LIMIT)
+    terms = require_positive("terms", terms, TERMS_LIMIT)
     return formal_basis(place_at(nonzero_operator(operator), projective_point(point)), terms)

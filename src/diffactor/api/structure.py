@@ -23,13 +23,13 @@ from diffactor.factoring.sieves import may_have_rational_solution
 from diffactor.fields.constants import common_field
 from diffactor.local.places import place_at, singular_places
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator
-from diffactor.operators.operator import Operator
+from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.operators.products import product_annihilator
 from diffactor.processes.locking import exclusive
 
 
 @exclusive
-def rational_solutions(operator: Operator) -> list[Operator]:
+def rational_solutions(operator: OperatorLike) -> list[Operator]:
     """A basis of the solutions that are rational functions, as operators of order 0."""
     operator = nonzero_operator(operator).primitive()
     if operator.order == 0:
@@ -58,12 +58,13 @@ class ExponentialSolutions:
 
 
 @exclusive
-def exponential_solutions(operator: Operator) -> list[ExponentialSolutions]:
+def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
     """All solutions y with y'/y rational, and so all right factors of order 1, in families.
 
     By the Jordan–Hölder theorem such a solution is, up to a rational function, that of some factor in
     any complete factorization.
     """
+    operator = nonzero_operator(operator)
     result = factor(operator)
     if not result.proved:
         raise UndecidedError("a factor that is undecided may have exponential solutions")
@@ -85,13 +86,13 @@ def _simplest_family(integrand: Operator, multipliers: list[Operator]) -> Expone
 
 
 @exclusive
-def eigenring(operator: Operator) -> list[Operator]:
+def eigenring(operator: OperatorLike) -> list[Operator]:
     """A basis of the operators T of lower order for which the operator divides operator*T on the right."""
     return proved_eigenring(nonzero_operator(operator).primitive())
 
 
 @exclusive
-def decompose(operator: Operator) -> list[Operator]:
+def decompose(operator: OperatorLike) -> list[Operator]:
     """Indecomposable operators over one field, whose lclm is the operator and whose orders add up to its."""
     summands = indecomposables(nonzero_operator(operator).primitive())
     field = common_field(*(summand.field for summand in summands))
@@ -100,7 +101,7 @@ def decompose(operator: Operator) -> list[Operator]:
 
 @exclusive
 def minimal_annihilator(
-    operator: Operator,
+    operator: OperatorLike,
     initial_values: Iterable[Number] | None = None,
     point: Number = 0,
     *,
@@ -130,8 +131,10 @@ def minimal_annihilator(
 
 
 @exclusive
-def symmetric_product(first: Operator, second: Operator) -> Operator:
+def symmetric_product(first: OperatorLike, second: OperatorLike) -> Operator:
     """The primitive operator whose solutions are spanned by the products of solutions of the two."""
-    if 0 in (nonzero_operator(first).order, nonzero_operator(second).order):
+    first = nonzero_operator(first)
+    second = nonzero_operator(second, first.variable)
+    if 0 in (first.order, second.order):
         return first.like([1])
     return product_annihilator(first, second)

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
-from diffactor.api.arguments import is_limit
+from diffactor.api.arguments import Seconds, time_limit
 from diffactor.checking import verify as checking
 from diffactor.errors import UndecidedError
+from diffactor.factoring.results import Factorization
 
 
-def verify(data: object, *, timeout: float | None = None) -> None:
-    """Return if every claim of a result from `Factorization.to_dict` holds; raise VerificationError if not.
+def verify(data: object, *, timeout: Seconds = None) -> None:
+    """Return if every claim of a result holds; raise VerificationError if not.
 
-    An undecided factor claims only its place in the product. Malformed data, or an unknown format version,
-    raises InputError. A check that is not done after `timeout` seconds raises UndecidedError.
+    An undecided factor claims only its place in the product.
+
+    Parameters:
+        data: a `Factorization`, or what its `to_dict` gave. Malformed data, or an unknown format version,
+            raises InputError.
+        timeout: a check that is not done after so many seconds raises UndecidedError.
+
+    >>> from diffactor import factor
+    >>> verify(factor("Dx^3 - x*Dx"))
     """
-    if not is_limit(timeout):
+    if isinstance(data, Factorization):
+        data = data.to_dict()
+    if (seconds := time_limit(timeout)) is None:
         return checking.verify(data)
     # Only a time limit needs a process, and the machinery for one is slow to import.
     from diffactor.processes.worker import Stopped, Worker
 
     try:
         with Worker() as worker:
-            worker.compute(checking.verify, data, timeout=timeout)
+            worker.compute(checking.verify, data, timeout=seconds)
     except Stopped as stop:
         raise UndecidedError(str(stop)) from None

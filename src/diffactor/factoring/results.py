@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
-from typing import Any, Literal
+from typing import Any, Literal, SupportsIndex, overload
 
 from diffactor.factoring.task import Proof, Statistics
 from diffactor.fields.constants import QQ, Field
@@ -30,12 +31,36 @@ class Factorization:
 
     `proofs` has a record for each factor: how it is proved irreducible over the algebraic numbers, or
     {"kind": "undecided", "reason": ...}. Results compare and hash by their operator and factors.
+
+    Attributes:
+        operator: the operator that was factored.
+        factors: its factors. The result itself iterates, indexes and has a length like this tuple.
+        proofs: a record for each factor.
+
+    >>> from diffactor import factor
+    >>> result = factor("Dx^2 - x*Dx - 1")
+    >>> len(result), result[0], result[-1], result.proved
+    (2, Dx, Dx - x, True)
     """
 
     operator: Operator
     factors: tuple[Operator, ...]
     proofs: tuple[Proof, ...] = dataclass_field(compare=False)
     statistics: Statistics = dataclass_field(compare=False, default_factory=Statistics)
+
+    def __len__(self) -> int:
+        # Never 0, so a result is always true: an operator of order 0 is its own factor.
+        return len(self.factors)
+
+    def __iter__(self) -> Iterator[Operator]:
+        return iter(self.factors)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Operator: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Operator, ...]: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> Operator | tuple[Operator, ...]:
+        return self.factors[index]
 
     @property
     def field(self) -> Field:
@@ -94,11 +119,23 @@ class Factorization:
 class RightFactor:
     """One step of a factorization.
 
-    With status "factor", the operator is `cofactor * factor`. Otherwise both are None, and `proof` is the
-    proof of irreducibility or the reason for "undecided".
+    Attributes:
+        status: "factor", "irreducible" or "undecided".
+        factor, cofactor: with status "factor", the operator is `cofactor * factor`. Otherwise both are None.
+        proof: without a factor, the proof of irreducibility or the reason for "undecided".
+
+    >>> from diffactor import right_factor
+    >>> step = right_factor("Dx^2 - x*Dx - 1")
+    >>> step.status, step.cofactor, step.factor
+    ('factor', Dx, Dx - x)
     """
 
     status: Literal["factor", "irreducible", "undecided"]
     factor: Operator | None = None
     cofactor: Operator | None = None
     proof: Proof | None = dataclass_field(default=None, compare=False)
+
+    def _repr_latex_(self) -> str:
+        if self.factor is None or self.cofactor is None:
+            return rf"$\text{{{self.status}}}$"
+        return f"${render.latex_text([self.cofactor, self.factor])}$"

@@ -2,28 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from fractions import Fraction
-from typing import Any, TypeAlias, cast
+from typing import Any, Protocol, SupportsIndex, TypeAlias, cast
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from diffactor.errors import InputError
-from diffactor.fields.constants import QQ, Field, field_of
-from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
+from diffactor.fields.constants import QQ, Field, common_field, field_of
+from diffactor.fields.conversion import integer_of, is_scalar, scalar_of
 from diffactor.fields.polynomials import gcd_of
 from diffactor.fields.protocols import Poly, PolyLike, ScalarLike
-from diffactor.operators import skew
+from diffactor.operators import bridge, skew
 from diffactor.printing import render
 
+
+class _Ratio(Protocol):
+    @property
+    def numerator(self) -> object: ...
+    @property
+    def denominator(self) -> object: ...
+
+
 Coefficient: TypeAlias = PolyLike | ScalarLike
+# The objects of SymPy and Sage count too. They have no types to name.
+OperatorLike: TypeAlias = "Operator | str | ScalarLike | SupportsIndex | _Ratio"
 
 
 class Operator:
     """An immutable operator (1/denominator) * sum of numerators[k] * D^k, in lowest terms.
 
-    Operators come from `parse` or from `generators`. They add, multiply (compose) and take powers, mix with
-    integers and fractions, and compare and hash by value. A rational function is an operator of order 0.
+    Operators add, multiply (compose), take powers, divide on the right with `//` and `%`, and compare and
+    hash by value. `L(f)` applies one to a function. A rational function is an operator of order 0. The other
+    operand, here and in the methods, may be an exact number, text, or an object of SymPy or ore_algebra.
+
+    Parameters:
+        numerators: the coefficients of 1, D, D^2, ... Each is a number, a rational function in any of the
+            forms above, or the list of the coefficients of a polynomial, from the lowest.
+        denominator: one more such function, which divides them all.
+        field: the field of constants. It grows to hold the coefficients.
+        variable: the name of the variable; by default that of the coefficients, or x.
+
+    >>> L = Operator([-2, 0, "x^2"])
+    >>> L, L("x^3"), L // "x*Dx - 2", L % "x*Dx - 2"
+    (x^2*Dx^2 - 2, 4*x^3, x*Dx + 1, 0)
     """
 
     __slots__ = ("denominator", "field", "numerators", "variable")
@@ -35,12 +57,18 @@ class Operator:
 
     def __init__(
         self,
-        numerators: Sequence[Coefficient],
-        denominator: Coefficient = 1,
+        numerators: Iterable[Coefficient | OperatorLike],
+        denominator: Coefficient | OperatorLike = 1,
         field: Field = QQ,
-        variable: str = "x",
+        variable: str | None = None,
     ) -> None:
-        polys, common = skew.trimmed(_as_poly(field, c) for c in numerators), _as_poly(field, denominator)
+        if isinstance(numerators, str | bytes | Set | Mapping) or not isinstance(numerators, Iterable):
+            raise InputError("Operator takes a list of coefficients: read text with diffactor.parse")
+        given = [*numerators, denominator]
+        if not all(map(_is_own, given)):
+            given, field, variable = _cleared(given, field, variable)
+        *polys, common = (_as_poly(field, cast(Coefficient, c)) for c in given)
+        polys, variable = skew.trimmed(polys), variable or "x"
         if not common:
             raise InputError("division by zero")
         if not common.is_one():
@@ -84,12 +112,8 @@ class Operator:
 
     def _align(self, other: object) -> tuple[Operator, Operator]:
         """Both operands with one field and one variable."""
-        if isinstance(other, Fraction):
-            other = fmpq(other.numerator, other.denominator)
-        if isinstance(other, (Algebraic, *RATIONAL_TYPES)):
-            other = Operator([other], 1, field_of(other), self.variable)
         if not isinstance(other, Operator):
-            raise TypeError(f"an operator does not combine with {type(other).__name__}: use exact numbers")
+            other = _operand(other, self.variable)
         if other.variable != self.variable:
             if other._is_constant():
                 return self._align(Operator(other.numerators, 1, other.field, self.variable))
@@ -99,7 +123,7 @@ class Operator:
         field = self.field if self.field is other.field else self.field.join(other.field)
         return self.over(field), other.over(field)
 
-    def __add__(self, other: Operator | ScalarLike) -> Operator:
+    def __add__(self, other: OperatorLike) -> Operator:
         a, b = self._align(other)
         common = a.denominator.gcd(b.denominator)
         u, v = b.denominator // common, a.denominator // common
@@ -113,20 +137,21 @@ class Operator:
     def __pos__(self) -> Operator:
         return self
 
-    def __sub__(self, other: Operator | ScalarLike) -> Operator:
-        return self + -other
+    def __sub__(self, other: OperatorLike) -> Operator:
+        a, b = self._align(other)
+        return a + -b
 
-    def __rsub__(self, other: ScalarLike) -> Operator:
+    def __rsub__(self, other: OperatorLike) -> Operator:
         return (-self).__add__(other)
 
-    def __mul__(self, other: Operator | ScalarLike) -> Operator:
+    def __mul__(self, other: OperatorLike) -> Operator:
         a, b = self._align(other)
         if not a or not b:
             return a.like([])
         numerators, denominator = skew.multiply(a.numerators, b.numerators, b.denominator)
         return a.like(numerators, a.denominator * denominator)
 
-    def __rmul__(self, other: ScalarLike) -> Operator:
+    def __rmul__(self, other: OperatorLike) -> Operator:
         a, b = self._align(other)
         return b * a
 
@@ -135,15 +160,30 @@ class Operator:
             raise InputError("division by zero" if not self else "division by a differential operator")
         return self.like([self.denominator], self.numerators[0])
 
-    def __truediv__(self, other: Operator | ScalarLike) -> Operator:
+    def __truediv__(self, other: OperatorLike) -> Operator:
         """self * (1/other), for a number or a rational function."""
         a, b = self._align(other)
         return a * b._inverse()
 
-    def __rtruediv__(self, other: ScalarLike) -> Operator:
+    def __rtruediv__(self, other: OperatorLike) -> Operator:
         return self._inverse().__rmul__(other)
 
-    def __pow__(self, exponent: int) -> Operator:
+    def __floordiv__(self, other: OperatorLike) -> Operator:
+        return self.right_divmod(other)[0]
+
+    def __mod__(self, other: OperatorLike) -> Operator:
+        return self.remainder(other)
+
+    def __divmod__(self, other: OperatorLike) -> tuple[Operator, Operator]:
+        return self.right_divmod(other)
+
+    def __call__(self, function: object) -> Any:
+        """L(f): a rational function for a rational function, and a SymPy expression for a SymPy one."""
+        return bridge.notation().applied(self, function)
+
+    def __pow__(self, power: SupportsIndex) -> Operator:
+        if (exponent := integer_of(power)) is None:
+            raise TypeError("the power of an operator must be an integer")
         if exponent < 0:
             return self._inverse() ** -exponent
         if self.order == 0:
@@ -157,10 +197,11 @@ class Operator:
         return bool(self.numerators)
 
     def __eq__(self, other: object) -> bool:
+        # Text is equal to no operator: equal values must hash alike.
+        if not isinstance(other, Operator) and scalar_of(other) is None:
+            return NotImplemented
         try:
             a, b = self._align(other)
-        except TypeError:
-            return NotImplemented
         except InputError:
             return False
         return a.numerators == b.numerators and bool(a.denominator == b.denominator)
@@ -179,10 +220,15 @@ class Operator:
     def __str__(self) -> str:
         return render.operator_text(self)
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return render.display_text(self)
 
     def _repr_latex_(self) -> str:
         return f"${render.latex_text([self])}$"
+
+    def _sympy_(self) -> Any:
+        """`sympy.sympify` of a rational function."""
+        return bridge.notation().sympy_expression(self)
 
     def monic(self) -> Operator:
         """The operator divided on the left by its leading coefficient."""
@@ -207,7 +253,7 @@ class Operator:
         result = self.like(skew.adjoint(self.numerators))
         return result if self.denominator.is_one() else result * self.like([1], self.denominator)
 
-    def right_divmod(self, divisor: Operator) -> tuple[Operator, Operator]:
+    def right_divmod(self, divisor: OperatorLike) -> tuple[Operator, Operator]:
         """(Q, R) with self = Q*divisor + R, and R of lower order than the divisor."""
         a, b = self._align(divisor)
         if not b:
@@ -218,23 +264,23 @@ class Operator:
             quotient *= a.like([b.denominator])
         return quotient, a.like(rest, scale * a.denominator)
 
-    def left_divmod(self, divisor: Operator) -> tuple[Operator, Operator]:
+    def left_divmod(self, divisor: OperatorLike) -> tuple[Operator, Operator]:
         """(Q, R) with self = divisor*Q + R, and R of lower order than the divisor."""
         a, b = self._align(divisor)
         quotient, rest = a.adjoint().right_divmod(b.adjoint())
         return quotient.adjoint(), rest.adjoint()
 
-    def remainder(self, divisor: Operator) -> Operator:
+    def remainder(self, divisor: OperatorLike) -> Operator:
         """The R of `right_divmod`."""
         a, b = self._align(divisor)
         return a.right_divmod(b.like(b.numerators))[1]
 
-    def gcrd(self, other: Operator) -> Operator:
+    def gcrd(self, other: OperatorLike) -> Operator:
         """The primitive greatest common right divisor: its solutions are those that both share."""
         a, b = self._align(other)
         return (a.like(skew.gcrd(a.numerators, b.numerators)) if a else b).primitive()
 
-    def image_annihilator(self, gauge: Operator) -> Operator:
+    def image_annihilator(self, gauge: OperatorLike) -> Operator:
         """The primitive operator whose solutions are the gauge(y), for the solutions y of this one."""
         a, b = self._align(gauge)
 
@@ -247,7 +293,7 @@ class Operator:
 
         return a.like(skew.first_relation(derivatives())).primitive()
 
-    def lclm(self, other: Operator) -> Operator:
+    def lclm(self, other: OperatorLike) -> Operator:
         """The primitive least common left multiple: its solutions are the sums of solutions of the two."""
         a, b = self._align(other)
         if not a or not b:
@@ -255,7 +301,7 @@ class Operator:
         a, b = sorted((a.primitive(), b.primitive()), key=lambda operator: operator.order)
         return (a.image_annihilator(b) * b).primitive()
 
-    def substitute(self, function: Operator) -> Operator:
+    def substitute(self, function: OperatorLike) -> Operator:
         """The change of variable whose solutions are the y(function(x)), for a rational function."""
         a, f = self._align(function)
         if f.order != 0 or f._is_constant():
@@ -274,7 +320,7 @@ class Operator:
             total, power = total + a.like([homogenised(coefficient)]) * power, derivation * power
         return a.like([1], homogenised(a.denominator)) * total
 
-    def twist(self, function: Operator | ScalarLike) -> Operator:
+    def twist(self, function: OperatorLike) -> Operator:
         """The operator whose solutions are the y*exp(integral of function), for a rational function."""
         a, f = self._align(function)
         if f.order > 0:
@@ -284,19 +330,77 @@ class Operator:
         numerators = skew.twist(a.numerators, f.numerators[0], f.denominator)
         return a.like(numerators, a.denominator * f.denominator**a.order)
 
-    def shift(self, offset: ScalarLike) -> Operator:
+    def shift(self, offset: OperatorLike) -> Operator:
         """The operator whose solutions are the y(x + offset)."""
-        a = self.over(self.field.join(field_of(offset)))
-        position = a.field.poly([offset, 1])
+        a, b = self._align(offset)
+        if not b._is_constant():
+            raise InputError("a shift needs a number")
+        position = a.field.poly([b.numerators[0][0] if b else 0, 1])
         return a.like([c(position) for c in a.numerators], a.denominator(position))
 
 
+def _operand(value: object, variable: str | None) -> Operator:
+    if (scalar := scalar_of(value)) is not None:
+        return Operator([scalar], 1, field_of(scalar), variable)
+    if (operator := bridge.notation().operator_of(value, variable)) is None:
+        raise TypeError(f"an operator does not combine with {type(value).__name__}: use exact numbers")
+    return operator
+
+
+def _is_own(value: object) -> bool:
+    """Whether a coefficient is a polynomial or a number of our fields, or a list of such numbers."""
+    if hasattr(value, "mul_low"):
+        return True
+    return all(map(is_scalar, value)) if isinstance(value, list | tuple) else is_scalar(value)
+
+
 def _as_poly(field: Field, value: Coefficient) -> Poly:
-    return field.poly(
-        [field(value)] if isinstance(value, (Algebraic, *RATIONAL_TYPES)) else cast(PolyLike, value)
-    )
+    return field.poly([field(value)] if is_scalar(value) else cast(PolyLike, value))
+
+
+def _function(value: object, field: Field, variable: str | None) -> Operator:
+    """The rational function that a coefficient stands for."""
+    if _is_own(value):
+        return Operator([cast(Coefficient, value)], 1, field, variable)
+    if isinstance(value, list | tuple):
+        x, _ = generators(variable or "x", field)
+        return sum((_function(c, field, variable) * x**k for k, c in enumerate(value)), 0 * x)
+    function = value if isinstance(value, Operator) else bridge.notation().operator_of(value, variable)
+    if function is None or function.order > 0:
+        raise InputError(f"the coefficient {value!r} is not an exact number or a rational function")
+    return function
+
+
+def _cleared(
+    values: Sequence[object], field: Field, variable: str | None
+) -> tuple[list[Coefficient | OperatorLike], Field, str | None]:
+    """Rational functions times their common denominator, with their common field and their variable."""
+    functions = [_function(value, field, variable) for value in values]
+    names = {f.variable for f in functions if not f._is_constant()} | ({variable} if variable else set())
+    if len(names) > 1:
+        raise InputError(f"the coefficients have different variables, {' and '.join(sorted(names))}")
+    field = common_field(field, *(f.field for f in functions))
+    functions = [f.over(field) for f in functions]
+    common = field.poly([1])
+    for f in functions:
+        common *= f.denominator // common.gcd(f.denominator)
+    cleared: list[Coefficient | OperatorLike] = [
+        f.numerators[0] * (common // f.denominator) if f else 0 for f in functions
+    ]
+    return cleared, field, min(names, default=None)
 
 
 def generators(variable: str = "x", field: Field = QQ) -> tuple[Operator, Operator]:
-    """The operators x and Dx, from which arithmetic builds all others."""
+    """The operators x and Dx, from which arithmetic builds all others.
+
+    Parameters:
+        variable: the name of the variable.
+        field: the field of constants, such as the `field` of another operator.
+
+    >>> t, Dt = generators("t")
+    >>> Dt * t
+    t*Dt + 1
+    """
+    if not isinstance(variable, str) or not variable.isidentifier():
+        raise InputError(f"the variable must be a name, such as 'x', not {variable!r}")
     return Operator([[0, 1]], 1, field, variable), Operator([0, 1], 1, field, variable)

@@ -184,6 +184,11 @@ def readable_text(operator: Operator) -> str:
     return Style(generator_name(operator.variable)).operator(operator)
 
 
+def display_text(operator: Operator) -> str:
+    """`readable_text`, with the definition of the generator if it needs one."""
+    return f"{readable_text(operator)} {definition_text(operator.field, operator.variable)}".rstrip()
+
+
 def operator_text(operator: Operator, generator: str | None = None) -> str:
     """Text that `parse` reads back or, given a name for the field's generator, a polynomial in that name."""
     if generator is not None:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from diffactor.errors import InputError
-from diffactor.fields.constants import QQ, common_field
-from diffactor.operators.operator import Operator
+from diffactor.fields.constants import QQ
+from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.printing import render
+from diffactor.processes.locking import exclusive
+from diffactor.text.foreign import operators_of
 
 
 def _bracketed(texts: Sequence[str], brackets: str) -> str:
@@ -69,23 +71,20 @@ FORMATS: dict[str, Callable[[Sequence[Operator], bool], str]] = {
 }
 
 
-def to_text(value: Operator | Iterable[Operator], format: str) -> str:
-    """An operator, or a list of operators, for "sage", "maple", "mathematica" or "latex".
+@exclusive
+def to_text(value: OperatorLike | Iterable[OperatorLike], format: str) -> str:
+    """Input for another system.
 
-    >>> from diffactor import parse
-    >>> to_text(parse("x*Dx^2 - sqrt(2)"), "mathematica")
+    Parameters:
+        value: an operator, a list of operators, or a `Factorization`, which is the list of its factors.
+        format: "sage", "maple", "mathematica" or "latex".
+
+    >>> to_text("x*Dx^2 - sqrt(2)", "mathematica")
     "x*y''[x] - Sqrt[2]*y[x]"
     """
+    operators, is_list = operators_of(value)
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
-    operators = (
-        [value] if isinstance(value, Operator) else list(value) if isinstance(value, Iterable) else [value]
-    )
-    if not all(isinstance(operator, Operator) for operator in operators):
-        raise InputError("expected an operator or a list of operators")
     if not operators:
         return {"mathematica": "{}", "latex": r"\emptyset"}.get(format, "[]")
-    if len({operator.variable for operator in operators}) > 1:
-        raise InputError("the operators have different variables")
-    field = common_field(*(operator.field for operator in operators))
-    return FORMATS[format]([operator.over(field) for operator in operators], not isinstance(value, Operator))
+    return FORMATS[format](operators, is_list)

@@ -11,6 +11,7 @@ from diffactor.errors import InputError
 from diffactor.fields.constants import QQ, Field
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.operators.operator import Operator
+from diffactor.processes.locking import exclusive
 from diffactor.text.constants import clearly_nearest
 from diffactor.text.extras import optional_module
 from diffactor.text.idioms import KEYWORDS, NAME
@@ -62,30 +63,49 @@ def _approximation(root: Any) -> Any:
     return root.eval_approx(_DIGITS) if hasattr(root, "eval_approx") else root.evalf(_DIGITS)
 
 
-def to_sympy(operator: Operator, holonomic: bool = False) -> Any:
-    """The equation L(y(x)) = 0 as a SymPy `Eq` or, with `holonomic`, L as a `DifferentialOperator`.
-
-    A holonomic operator has polynomial coefficients, so the common denominator is dropped there.
-    """
-    if not isinstance(operator, Operator):
-        raise InputError(f"expected an operator, not {type(operator).__name__}")
-    sympy = optional_module("sympy", "sympy")
-    x, field = sympy.Symbol(operator.variable), operator.field
+def _coefficients(sympy: Any, operator: Operator, x: Any) -> dict[int, Any]:
+    """The coefficients that are not zero, by the order of their derivatives."""
+    field = operator.field
     generator = _generator(sympy, field)
-    if holonomic:
-        return _holonomic(sympy, operator, generator)
 
     def expression(poly: Poly) -> Any:
         parts = enumerate(field.components(poly))
         return sympy.expand(sum(generator**j * _poly(sympy, part, x).as_expr() for j, part in parts))
 
-    y = sympy.Function("f" if operator.variable == "y" else "y")(x)
-    coefficients = {k: c for k in range(operator.order + 1) if (c := operator.coefficient(k))}
-    terms = [
-        expression(c.numerators[0]) / expression(c.denominator) * y.diff(x, k)
-        for k, c in coefficients.items()
-    ]
-    return sympy.Eq(sympy.Add(*terms), 0, evaluate=False)
+    functions = {k: c for k in range(operator.order + 1) if (c := operator.coefficient(k))}
+    return {k: expression(c.numerators[0]) / expression(c.denominator) for k, c in functions.items()}
+
+
+@exclusive
+def sympy_expression(function: Operator) -> Any:
+    sympy = optional_module("sympy", "sympy")
+    if function.order > 0:
+        # This error makes SymPy's arithmetic give way to the operator's own.
+        raise sympy.SympifyError(f"the differential operator {function}: use diffactor.to_sympy")
+    return sympy.Add(*_coefficients(sympy, function, sympy.Symbol(function.variable)).values())
+
+
+@exclusive
+def applied(operator: Operator, function: Any) -> Any:
+    """L(f), unsimplified. The variable is the symbol of that name in f, whatever its assumptions."""
+    sympy = optional_module("sympy", "sympy")
+    function = function.as_expr() if isinstance(function, sympy.Poly) else function
+    if not isinstance(function, sympy.Expr):
+        raise InputError(f"an operator applies to a SymPy expression, not to {type(function).__name__}")
+    symbols = [symbol for symbol in function.free_symbols if str(symbol) == operator.variable]
+    if len(symbols) > 1:
+        raise InputError(f"the expression has different symbols that are all called {operator.variable}")
+    x = symbols[0] if symbols else sympy.Symbol(operator.variable)
+    return sympy.Add(*(c * function.diff(x, k) for k, c in _coefficients(sympy, operator, x).items()))
+
+
+@exclusive
+def equation(operator: Operator, holonomic: bool) -> Any:
+    sympy = optional_module("sympy", "sympy")
+    if holonomic:
+        return _holonomic(sympy, operator, _generator(sympy, operator.field))
+    y = sympy.Function("f" if operator.variable == "y" else "y")(sympy.Symbol(operator.variable))
+    return sympy.Eq(applied(operator, y), 0, evaluate=False)
 
 
 def _text(sympy: Any, expression: Any, names: dict[Any, Any]) -> str:
@@ -107,7 +127,17 @@ def _text(sympy: Any, expression: Any, names: dict[Any, Any]) -> str:
 
 
 def from_sympy(source: Any) -> Operator:
-    """The operator of a SymPy equation, of an expression meant to be zero, or of a holonomic object."""
+    """The operator of a SymPy equation, of an expression meant to be zero, or of a holonomic object.
+
+    Parameters:
+        source: a linear homogeneous equation or expression in one unknown function, a
+            `DifferentialOperator`, or a `HolonomicFunction`.
+
+    >>> import sympy
+    >>> t, y = sympy.Symbol("t"), sympy.Function("y")
+    >>> from_sympy(sympy.Eq(y(t).diff(t, 2), t * y(t)))
+    Dt^2 - t
+    """
     sympy, holonomic = optional_module("sympy", "sympy"), optional_module("sympy.holonomic", "sympy")
     if isinstance(source, holonomic.HolonomicFunction):
         source = source.annihilator
@@ -122,13 +152,35 @@ def from_sympy(source: Any) -> Operator:
     unknowns = source.atoms(sympy.core.function.AppliedUndef)
     if len(unknowns) != 1 or len((y := unknowns.pop()).args) != 1 or not y.args[0].is_Symbol:
         raise InputError("the equation needs exactly one unknown function, of one variable")
-    x = y.args[0]
+    return _parsed(sympy, source, y.args[0], y)
+
+
+def _parsed(sympy: Any, source: Any, x: Any, unknown: Any = None) -> Operator:
     if parameters := source.free_symbols - {x}:
         raise InputError(f"{min(map(str, parameters))!r} is a parameter: put a number in its place")
     plain = sympy.Symbol("x")
+    names = {x: plain} if unknown is None else {unknown: sympy.Function("y")(plain), x: plain}
     try:
-        operator = parse(_text(sympy, source, {y: sympy.Function("y")(plain), x: plain}))
+        operator = parse(_text(sympy, source, names))
     except InputError as error:  # its line and column are of a text that the caller never saw
         raise InputError(re.sub(r"^line \d+, column \d+: ", "", str(error))) from None
     variable = x.name if re.fullmatch(NAME, x.name, re.ASCII) and x.name not in KEYWORDS else "x"
     return Operator(operator.numerators, operator.denominator, operator.field, variable)
+
+
+def is_sympy(value: object) -> bool:
+    return any(base.__module__.partition(".")[0] == "sympy" for base in type(value).__mro__)
+
+
+def read_sympy(source: Any, variable: str | None) -> Operator | None:
+    """Like `from_sympy`, and an expression without an unknown is a rational function. None for a float."""
+    sympy = optional_module("sympy", "sympy")
+    source = source.as_expr() if isinstance(source, sympy.Poly) else source
+    if not isinstance(source, sympy.Expr) or source.atoms(sympy.core.function.AppliedUndef):
+        return from_sympy(source)
+    if source.has(sympy.Float):
+        return None
+    symbols = sorted(source.free_symbols, key=lambda symbol: (str(symbol) != variable, str(symbol)))
+    if any(str(symbol) in ("D", *(f"D{name}" for name in (variable or "x", *symbols))) for symbol in symbols):
+        raise InputError("SymPy's symbols commute, so none is a derivation: write an equation, or text")
+    return _parsed(sympy, source, symbols[0] if symbols else sympy.Symbol(variable or "x"))

@@ -1,0 +1,27 @@
+"""What an operator asks of the layers above it: to read text and other systems' objects, and to write SymPy.
+
+Imports go one way, so the package connects the two when it is imported.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from diffactor.operators.operator import Operator
+
+
+class Notation(Protocol):
+    def operator_of(self, value: object, variable: str | None = None) -> Operator | None:
+        """The operator that a value stands for, in `variable` if it allows; None for an unknown type."""
+
+    def applied(self, operator: Operator, function: object) -> Any:
+        """The operator applied to a function, in the function's own kind."""
+
+    def sympy_expression(self, function: Operator) -> Any:
+        """A rational function in SymPy."""
+
+
+# Set by the package. It loads the parser only for a program that needs it.
+notation: Callable[[], Notation]

@@ -1,0 +1,76 @@
+"""Whatever a caller may pass for an operator or a number: text, and the objects of SymPy and Sage."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from diffactor.errors import InputError
+from diffactor.fields.constants import common_field, field_of
+from diffactor.fields.conversion import scalar_of
+from diffactor.operators.operator import Operator
+from diffactor.processes.locking import exclusive
+from diffactor.text import sage, symbolic
+from diffactor.text.constants import over_smallest_field
+from diffactor.text.parser import parse, read_operator
+from diffactor.text.symbolic import sympy_expression
+
+__all__ = ["applied", "operator_of", "operators_of", "require_operator", "sympy_expression"]
+
+
+@exclusive
+def operator_of(value: object, variable: str | None = None) -> Operator | None:
+    """The operator that a value stands for, in `variable` if it allows; None for an unknown type."""
+    if isinstance(value, Operator):
+        return value
+    if isinstance(value, str):
+        return _from_text(value, variable)
+    if (scalar := scalar_of(value)) is not None:
+        return Operator([scalar], 1, field_of(scalar), variable or "x")
+    if symbolic.is_sympy(value):
+        return symbolic.read_sympy(value, variable)
+    if sage.is_ore_operator(value):
+        return sage.from_ore_algebra(value)
+    if sage.is_sage(value):
+        return sage.read_function(value, variable, _from_text)
+    return None
+
+
+def require_operator(value: object, variable: str | None = None) -> Operator:
+    if (operator := operator_of(value, variable)) is None:
+        hint = ": for a list of coefficients, use Operator" * isinstance(value, list | tuple)
+        raise InputError(f"expected an operator, its text or an equation, not {type(value).__name__}{hint}")
+    return operator
+
+
+def operators_of(value: object) -> tuple[list[Operator], bool]:
+    """One operator or several, over one field, and whether they came as a collection."""
+    if (single := operator_of(value)) is not None:
+        return [single], False
+    if not isinstance(value, Iterable):
+        raise InputError("expected an operator or a list of operators")
+    operators = [require_operator(item) for item in value]
+    if len({operator.variable for operator in operators}) > 1:
+        raise InputError("the operators have different variables")
+    field = common_field(*(operator.field for operator in operators))
+    return [operator.over(field) for operator in operators], True
+
+
+def _from_text(text: str, variable: str | None) -> Operator:
+    if variable is not None:
+        try:
+            return over_smallest_field(read_operator(text, "auto", {}, variable))
+        except InputError:
+            pass  # it may be an equation, or use another name for the derivation
+    return parse(text)
+
+
+def applied(operator: Operator, function: object) -> Any:
+    """L(f): a SymPy expression for a SymPy expression, and otherwise a rational function."""
+    if symbolic.is_sympy(function):
+        return symbolic.applied(operator, function)
+    rational = operator_of(function, operator.variable)
+    if rational is None or rational.order > 0:
+        raise InputError("an operator applies to a rational function or a SymPy expression; * composes")
+    # L*f is L(f) plus terms in D.
+    return (operator * rational).coefficient(0)
