@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import time
 
 from flint import fmpz
 
@@ -28,6 +29,10 @@ def die(send):
 
 def call_flint_for_ever(send):
     pow(fmpz(3), fmpz(2) ** 10**7, fmpz(7) ** 10**6)
+
+
+def check_slowly(result):
+    time.sleep(result["seconds"])
 
 
 def start_grandchild_and_wait(send):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from diffactor.api.arguments import nonzero_operator
@@ -10,6 +11,7 @@ from diffactor.factoring.driver import factorizations
 from diffactor.factoring.results import Factorization
 from diffactor.factoring.task import Progress
 from diffactor.operators.operator import Operator
+from diffactor.processes.deadline import Deadline
 from diffactor.processes.worker import Stopped, Worker
 
 
@@ -23,17 +25,19 @@ def _search(
 def supervised(
     operator: Operator,
     *,
-    timeout: float | None,
+    timeout: float | Deadline | None,
     method: str = "auto",
     seed: int = 0,
     jobs: int = 1,
     one_step: bool = False,
     report: Callable[[Progress], None] | None = None,
     catch_interrupt: bool = False,
+    worker: Worker | None = None,
 ) -> Factorization:
     """The last factorization that the search reaches before it ends, runs out of time or dies.
 
-    With `catch_interrupt`, Ctrl-C is one more way to stop, and is not raised.
+    With `catch_interrupt`, Ctrl-C is one more way to stop, and is not raised. A `worker` that is given
+    is the caller's to close.
     """
     nonzero_operator(operator)
     options: dict[str, Any] = {"method": method, "seed": seed, "jobs": jobs, "one_step": one_step}
@@ -50,10 +54,9 @@ def supervised(
             report(message)
 
     try:
-        # A fork of a pool's worker would not be allowed a pool of its own.
-        with Worker(fresh=jobs != 1) as worker:
+        with nullcontext(worker) if worker else Worker() as child:
             receive(Progress("starting", operator.order))
-            worker.call(_search, operator, options, report is not None, timeout=timeout, receive=receive)
+            child.call(_search, operator, options, report is not None, timeout=timeout, receive=receive)
     except Stopped as stop:
         return latest.stopped(str(stop))
     except MemoryError:

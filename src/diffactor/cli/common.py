@@ -6,14 +6,18 @@ import json
 import os
 import re
 import sys
+import threading
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
-from diffactor.cli.progress import StatusLine
+from diffactor.cli.scope import command_scope
 from diffactor.errors import InputError
 from diffactor.operators.operator import Operator
-from diffactor.processes.worker import Worker
+from diffactor.processes.deadline import Deadline
+from diffactor.processes.worker import Stopped
 from diffactor.text.files import STANDARD_INPUT, read_text
 from diffactor.text.parser import parse
 
@@ -26,17 +30,52 @@ def file_or_standard_input(path: str | None, wanted: str) -> str:
     return STANDARD_INPUT if path is None else path
 
 
+def _text_in_time(path: str, deadline: Deadline) -> str:
+    """A pipe may never end. A thread waits for it, since a child need not inherit it."""
+    if deadline.remaining() is None:
+        return read_text(path)
+    outcomes: SimpleQueue[str | Exception] = SimpleQueue()
+
+    def read() -> None:
+        try:
+            outcomes.put(read_text(path))
+        except Exception as error:
+            outcomes.put(error)
+
+    reader = threading.Thread(target=read, daemon=True)
+    reader.start()
+    try:
+        outcome = outcomes.get(timeout=deadline.remaining())
+    except Empty:
+        raise Stopped(deadline.reason) from None
+    reader.join()
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
 def read_operator(argument: str | None, syntax: str) -> Operator:
     """The operator in a file of that name if there is one, and else in the argument itself."""
     source = file_or_standard_input(argument, "an operator or a file")
-    if source == STANDARD_INPUT:
-        return parse(read_text(source), syntax)
-    is_file = os.path.exists(source)
-    text = read_text(source) if is_file else source
+    is_path = source == STANDARD_INPUT or os.path.exists(source)
+    with command_scope() as scope:
+        try:
+            text = _text_in_time(source, scope.deadline) if is_path else source
+            with _naming(source, is_path):
+                return scope.compute("reading", parse, text, syntax)
+        except Stopped as stop:
+            raise Stopped(f"{stop} before the operator was read") from None
+
+
+@contextmanager
+def _naming(source: str, is_path: bool) -> Iterator[None]:
+    """Say in which file the text is bad, or that it looks like the name of a missing file."""
     try:
-        return parse(text, syntax)
+        yield
     except InputError as error:
-        if is_file:
+        if source == STANDARD_INPUT:
+            raise
+        if is_path:
             raise InputError(f"{source}: {error}") from None
         if re.fullmatch(r"[\w ./\\:~-]*[\w]\.[A-Za-z]\w*|[.~]*/[\w./-]+", source):
             raise InputError(f"cannot read {source}: No such file or directory") from None
@@ -49,6 +88,5 @@ def json_text(data: object) -> str:
 
 def computed(options: Namespace, function: Callable[..., _Value], *arguments: object) -> _Value:
     """`function(*arguments)`, from a child process under the command's time limit."""
-    with Worker(fresh=getattr(options, "jobs", 1) > 1) as worker, StatusLine() as line:
-        line.show("computing")
-        return worker.compute(function, *arguments, timeout=options.timeout)
+    with command_scope(options.timeout) as scope:
+        return scope.compute("computing", function, *arguments)

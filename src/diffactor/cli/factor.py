@@ -10,6 +10,7 @@ from diffactor.cli import status
 from diffactor.cli.common import json_text, read_operator
 from diffactor.cli.explain import counted, factorization_text, statistics_text
 from diffactor.cli.progress import StatusLine
+from diffactor.cli.scope import command_scope
 from diffactor.factoring.results import is_proof
 from diffactor.factoring.task import Progress
 from diffactor.printing.render import latex_text
@@ -24,11 +25,12 @@ def _progress_text(progress: Progress) -> str:
 
 
 def run(options: Namespace) -> int:
-    operator = read_operator(options.operator, options.syntax)
-    with StatusLine() as line:
+    with command_scope(options.timeout) as scope, StatusLine() as line:
+        operator = read_operator(options.operator, options.syntax)
         result = supervised(
             operator,
-            timeout=options.timeout,
+            timeout=scope.deadline,
+            worker=scope.worker(),
             method=options.method,
             seed=options.seed,
             jobs=options.jobs,

@@ -25,7 +25,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         # Each command imports only what it needs, so that the small ones start quickly.
         module, function = arguments.handler.rsplit(".", 1)
-        code: int = getattr(import_module(f"diffactor.cli.{module}"), function)(arguments)
+        handler = getattr(import_module(f"diffactor.cli.{module}"), function)
+        from diffactor.cli.scope import command_scope
+
+        with command_scope(getattr(arguments, "timeout", None)):
+            code: int = handler(arguments)
         sys.stdout.flush()
     except VerificationError as error:
         return _complain(f"check failed: {error}", status.CHECK_FAILED)

@@ -11,9 +11,11 @@ from typing import Any
 
 from diffactor.checking.verify import verify
 from diffactor.cli import status
-from diffactor.cli.common import computed, file_or_standard_input
+from diffactor.cli.common import file_or_standard_input
 from diffactor.cli.explain import counted
+from diffactor.cli.scope import command_scope
 from diffactor.errors import InputError, VerificationError
+from diffactor.processes.deadline import Deadline
 from diffactor.processes.worker import Stopped
 from diffactor.text.files import read_lines
 
@@ -36,7 +38,10 @@ def _check(options: Namespace, result: Any) -> tuple[int, str]:
     """The status and the words for a result that holds; otherwise an exception."""
     if isinstance(result, dict) and result.get("status") == "error" and "factors" not in result:
         raise InputError(f"the row has no result: {result.get('error')}")
-    computed(options, verify, result)
+    with command_scope() as scope:
+        # Each result has its own clock, which starts when it arrives: a batch may be piped in as it runs.
+        scope.deadline = Deadline(options.timeout)
+        scope.compute("checking", verify, result)
     factors = result["factors"]
     product = f"the operator is the product of {counted(len(factors), 'factor')}"
     if undecided := sum(not factor["irreducible"] for factor in factors):

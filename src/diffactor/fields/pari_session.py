@@ -10,9 +10,9 @@ from __future__ import annotations
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache, partial
 from typing import Any
 
 from diffactor.processes.locking import ForkSafeLock
@@ -23,32 +23,47 @@ STACK_LIMIT_BYTES = 2**31
 _LOCK = ForkSafeLock()
 
 
+def _variable(path: str, name: str, kind: Any) -> Any:
+    """A variable in the C library, or None if this build hides it, as that for Windows does."""
+    import ctypes
+
+    try:
+        return kind.in_dll(ctypes.PyDLL(path), name)
+    except (OSError, ValueError):
+        return None
+
+
 class _Library:
     """cypari, loaded so that it needs none of the signal handlers that it installs."""
 
     def __init__(self) -> None:
-        import ctypes
+        from ctypes import POINTER, c_void_p
 
-        from diffactor.processes.signals import handler_address, keeping_handlers
+        from diffactor.processes.signals import action_of, keeping_handlers, using_action
 
         is_hosts = "cypari" in sys.modules
-        # The functions by which PARI prints a warning. On Windows its variables are out of reach.
-        self._printers: Any = [None, None]
         with keeping_handlers():
             from cypari import PariError, _pari, pari
 
-            if os.name == "posix":
-                # After an error cypari raises SIGABRT, only so that its handler jumps out of PARI. That
-                # signal is the host's: Sage leaves its own PARI by it. So PARI calls the handler directly.
-                variables = ctypes.PyDLL(_pari.__file__)
-                _pari.init_cysignals()
-                recovery = ctypes.c_void_p.in_dll(variables, "cb_pari_err_recover")
-                recovery.value = handler_address(signal.SIGABRT)
-                self._printers = ctypes.POINTER(ctypes.c_void_p * 2).in_dll(variables, "pariErr").contents
+            _pari.init_cysignals()  # a host that loaded cypari may have replaced its handlers since
+            on_abort = action_of(signal.SIGABRT) if os.name == "posix" else None
+        # After an error cypari raises SIGABRT, only so that its handler jumps out of PARI. That signal is the
+        # host's: Sage leaves its own PARI by it. So we have PARI call the handler directly, or else borrow
+        # the signal for each session.
+        self.catching_errors: Callable[[], AbstractContextManager[None]] = nullcontext
+        if on_abort is not None:
+            recovery = _variable(_pari.__file__, "cb_pari_err_recover", c_void_p)
+            if recovery is not None:
+                recovery.value = on_abort[0]
+            else:
+                self.catching_errors = partial(using_action, signal.SIGABRT, on_abort)
+        # The two functions by which PARI prints a warning. cypari can replace them, but not put them back.
+        printers = _variable(_pari.__file__, "pariErr", POINTER(c_void_p * 2))
+        self._printers = [] if printers is None else printers.contents
         self.pari, self.error = pari, PariError
         self._stack_limit = STACK_LIMIT_BYTES
         if not is_hosts:  # then nobody has chosen a size, and sessions need not change it
-            with self.silence():
+            with self.catching_errors(), self.silence():
                 self._enlarge_stack()
 
     @contextmanager
@@ -116,7 +131,13 @@ def pari_session() -> Iterator[Any]:
     """
     with _LOCK:
         library = _library()
-        with _keeping_signal_mask(), library.silence(), library.large_stack(), library.fixed_seed():
+        with (
+            _keeping_signal_mask(),
+            library.catching_errors(),
+            library.silence(),
+            library.large_stack(),
+            library.fixed_seed(),
+        ):
             try:
                 yield library.pari
             except library.error as error:
