@@ -5,15 +5,15 @@ As every field lies in C, a field has at most one inclusion in another, and conv
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from typing import Any, cast
+from typing import Any, cast, overload
 
 from flint import acb, ctx, fmpq, fmpq_poly, fmpz
 
 from diffactor.fields import pari, towers
-from diffactor.fields.numbers import Algebraic, as_rational
+from diffactor.fields.base import Field as Field
+from diffactor.fields.numbers import Algebraic, Parametric, as_rational
 from diffactor.fields.polynomials import AlgebraicPoly, monic
 from diffactor.fields.protocols import Poly, PolyLike, Scalar, ScalarLike
 from diffactor.fields.roots import Roots, evaluate, nearest_index
@@ -27,77 +27,39 @@ REDUCTION_LIMIT = 4 * 10**6
 LARGE_DEGREE = 10
 
 
-class Field(ABC):
+class _FieldOfNumbers(Field):
     """Q[a]/(modulus), where a is one complex root of the monic irreducible modulus."""
 
-    modulus: fmpq_poly
-    degree: int
-
-    @abstractmethod
-    def __call__(self, value: ScalarLike) -> Scalar:
-        """An integer, a rational or a scalar of a subfield, as a scalar of this field."""
-
-    @abstractmethod
-    def poly(self, source: PolyLike) -> Poly:
-        """A polynomial from its coefficients, lowest first, or from one over a subfield."""
-
-    @abstractmethod
-    def element(self, coordinates: Sequence[ScalarLike]) -> Scalar:
-        """The scalar with these rational coordinates on 1, a, a^2, ..."""
-
-    @abstractmethod
-    def coordinates(self, scalar: ScalarLike) -> list[fmpq]: ...
-
-    @abstractmethod
-    def components(self, poly: Poly) -> list[fmpq_poly]:
-        """The rational polynomials p_k for which poly is the sum of the a^k p_k."""
-
-    @abstractmethod
-    def mean(self, scalar: ScalarLike) -> fmpq:
-        """The mean of the conjugates over Q: a Q-linear map that fixes Q, the same in every field."""
-
-    @abstractmethod
-    def ball(self, scalar: ScalarLike, at: acb | None = None) -> acb:
-        """The scalar at the working precision; with `at`, its conjugate for that value of a."""
-
-    @abstractmethod
-    def embeddings_over(self, subfield: Field) -> list[acb]:
-        """The values of a, at the working precision, under the embeddings that fix the subfield."""
-
-    @abstractmethod
-    def factor(self, poly: Poly) -> list[tuple[Poly, int]]:
-        """The monic irreducible factors of a nonzero polynomial, with their multiplicities."""
-
-    @abstractmethod
-    def contains(self, other: Field) -> bool: ...
-
-    @abstractmethod
-    def join(self, other: Field) -> Field:
-        """The smallest field that contains both."""
-
-    @abstractmethod
-    def adjoin(self, poly: Poly, small: bool = False) -> tuple[Field, Scalar]:
-        """This field with some root of an irreducible polynomial, and that root.
-
-        `small` asks for a small defining polynomial, which costs time.
-        """
+    @property
+    def ground(self) -> Field:
+        return QQ
 
     @property
-    @abstractmethod
-    def is_real(self) -> bool: ...
+    def constants(self) -> Field:
+        return self
+
+    @property
+    def minimal_polynomial(self) -> fmpq_poly:
+        return self.modulus
 
     @property
     def generator(self) -> Scalar:
         return self.element((GENERATOR % self.modulus).coeffs())
 
-    def roots(self, poly: Poly) -> list[Scalar]:
-        return [-factor[0] for factor, _ in self.factor(poly) if factor.degree() == 1]
+    def primitive_scale(self, polys: Sequence[Poly]) -> fmpq:
+        # One coefficient is 1, so clearing denominators leaves no common integer factor.
+        scale = fmpz(1)
+        for poly in polys:
+            for component in self.components(poly):
+                scale = component.denom().lcm(scale)
+        return fmpq(scale)
+
+    def height(self, poly: Poly) -> int:
+        parts = poly.values if isinstance(poly, AlgebraicPoly) else [QQ.poly(poly)]
+        return max((max(c.numer().height_bits(), c.denom().bit_length()) for c in parts), default=1)
 
     def extend(self, poly: Poly, near: acb | None = None) -> tuple[Field, Scalar]:
-        """Like `adjoin`, with a small defining polynomial, for the root nearest to `near`.
-
-        By default the generator is real if it can be, and as far right and up as it can be.
-        """
+        """By default the generator is real if it can be, and as far right and up as it can be."""
         field, root = self.adjoin(poly, small=True)
         if not isinstance(field, NumberField) or field is self:
             return field, root
@@ -118,7 +80,7 @@ def _preference(ball: acb) -> tuple[bool, float, float]:
     return ball.imag.is_zero(), round(float(ball.real.mid()), 9), float(ball.imag.mid())
 
 
-class RationalField(Field):
+class RationalField(_FieldOfNumbers):
     """Q, on FLINT's own numbers and polynomials."""
 
     modulus, degree = GENERATOR, 1
@@ -184,7 +146,7 @@ class RationalField(Field):
 QQ = RationalField()
 
 
-class NumberField(Field):
+class NumberField(_FieldOfNumbers):
     """A field of degree at least 2. `index` numbers the generator among the roots of the modulus."""
 
     def __init__(self, modulus: fmpq_poly, index: int = 0) -> None:
@@ -231,7 +193,9 @@ class NumberField(Field):
         return self._inclusions[other]
 
     def contains(self, other: Field) -> bool:
-        return not isinstance(other, NumberField) or other == self or self._inclusion(other) is not None
+        if not isinstance(other, NumberField):
+            return other is QQ
+        return other == self or self._inclusion(other) is not None
 
     def indices_over(self, subfield: Field) -> list[int]:
         if not isinstance(subfield, NumberField):
@@ -244,6 +208,8 @@ class NumberField(Field):
 
     def __call__(self, value: ScalarLike) -> Algebraic:
         if not isinstance(value, Algebraic):
+            if isinstance(value, Parametric):
+                return self(value.number())
             return Algebraic(self, fmpq_poly([QQ(value)]))
         if value.field is self:
             return value
@@ -306,8 +272,14 @@ class NumberField(Field):
         field._include(self, image)
         return field, Algebraic(field, root)
 
-    def join(self, other: Field) -> NumberField:
-        if not isinstance(other, NumberField) or self.contains(other):
+    @overload
+    def join(self, other: NumberField) -> NumberField: ...
+    @overload
+    def join(self, other: Field) -> Field: ...
+    def join(self, other: Field) -> Field:
+        if not isinstance(other, NumberField):
+            return other.join(self)
+        if self.contains(other):
             return self
         if other.contains(self):
             return other
@@ -373,7 +345,7 @@ def _small_model(modulus: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
 
 
 def field_of(scalar: ScalarLike | None) -> Field:
-    return scalar.field if isinstance(scalar, Algebraic) else QQ
+    return scalar.field if isinstance(scalar, (Algebraic, Parametric)) else QQ
 
 
 def common_field(*fields: Field) -> Field:

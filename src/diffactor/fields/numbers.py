@@ -1,4 +1,4 @@
-"""Elements of a number field."""
+"""Elements of a number field, and how to tell the kinds of scalar apart."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from diffactor.fields import pari
 from diffactor.fields.protocols import Scalar, ScalarLike
 
 if TYPE_CHECKING:
-    from diffactor.fields.constants import NumberField
+    from diffactor.fields.constants import Field, NumberField
 
 RATIONAL_TYPES = (int, fmpz, fmpq)
 
@@ -105,11 +105,32 @@ class Algebraic:
         return self.field.element, (self.value.coeffs(),)
 
 
+class Parametric:
+    """The base of the scalars with parameters, by which they are known without importing their package."""
+
+    __slots__ = ()
+
+    field: Field
+
+    def rational(self) -> fmpq | None:
+        """The scalar as an `fmpq`, if it is one."""
+        raise NotImplementedError
+
+    def number(self) -> Scalar:
+        """The scalar as a number of `field.constants`; ValueError if it is none."""
+        raise NotImplementedError
+
+
+SCALAR_TYPES = (Algebraic, *RATIONAL_TYPES, Parametric)
+
+
 def as_rational(scalar: ScalarLike) -> fmpq | None:
-    """The scalar as an `fmpq`, or None when it is irrational."""
+    """The scalar as an `fmpq`, or None when it is not rational."""
     if isinstance(scalar, Algebraic):
         return scalar.value[0] if scalar.value.degree() < 1 else None
-    return fmpq(scalar) if isinstance(scalar, RATIONAL_TYPES) else None
+    if isinstance(scalar, RATIONAL_TYPES):
+        return fmpq(scalar)
+    return scalar.rational() if isinstance(scalar, Parametric) else None
 
 
 def as_integer(scalar: ScalarLike) -> int | None:
