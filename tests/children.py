@@ -9,6 +9,9 @@ from flint import fmpz
 
 from diffactor.errors import InputError
 
+# Reading this builds a field of degree 64.
+SLOW_TO_READ = "Dx^2-x-sqrt(2)-sqrt(3)-sqrt(5)-sqrt(7)-sqrt(11)-sqrt(13)"
+
 
 def twice(send, number):
     send(number)

@@ -5,10 +5,11 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from children import SLOW_TO_READ
 from commands import ENDLESS, GAUSS
 
 from diffactor.api.supervisor import supervised
-from diffactor.errors import InputError
+from diffactor.errors import InputError, UndecidedError
 from diffactor.factoring.driver import factorizations
 from diffactor.text.parser import parse
 
@@ -25,6 +26,12 @@ def test_the_limit_holds_from_a_thread():
         result = pool.submit(supervised, parse(ENDLESS), timeout=0.2, method="monodromy").result()
     assert result.factors == (parse(ENDLESS),)
     assert result.proofs == ({"kind": "undecided", "reason": "the time limit of 0.2 s ran out"},)
+
+
+def test_the_limit_covers_the_reading_of_text():
+    assert supervised("Dx^2 - 1", timeout=100).factors == supervised(parse("Dx^2 - 1"), timeout=100).factors
+    with pytest.raises(UndecidedError, match="before the operator was read"):
+        supervised(SLOW_TO_READ, timeout=0.05)
 
 
 def test_bad_input_is_raised_in_the_caller():

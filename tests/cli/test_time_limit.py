@@ -10,6 +10,7 @@ from argparse import Namespace
 import children
 import psutil
 import pytest
+from children import SLOW_TO_READ
 from commands import GAUSS, busy_child, run, start, wait_for_the_end_of
 
 from diffactor.cli import common, verify
@@ -18,8 +19,6 @@ from diffactor.cli.scope import command_scope
 from diffactor.processes import deadline
 from diffactor.processes.worker import Stopped
 
-# Reading this builds a field of degree 64.
-SLOW_TO_READ = "Dx^2-x-sqrt(2)-sqrt(3)-sqrt(5)-sqrt(7)-sqrt(11)-sqrt(13)"
 UNREAD = "diffactor: undecided: the time limit of 0.05 s ran out before the operator was read\n"
 posix = pytest.mark.skipif(os.name != "posix", reason="uses signals or named pipes")
 

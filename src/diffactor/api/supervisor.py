@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from diffactor.api.arguments import nonzero_operator
+from diffactor.errors import UndecidedError
 from diffactor.factoring.driver import factorizations
 from diffactor.factoring.results import Factorization
 from diffactor.factoring.task import Progress
@@ -22,8 +23,16 @@ def _search(
         send(factorization)
 
 
+def _read(text: str, worker: Worker, deadline: Deadline) -> Operator:
+    """Reading can take long too: it builds the field of the numbers in the text."""
+    try:
+        return worker.compute(nonzero_operator, text, timeout=deadline)
+    except Stopped as stop:
+        raise UndecidedError(f"{stop} before the operator was read") from None
+
+
 def supervised(
-    operator: Operator,
+    operator: Operator | str,
     *,
     timeout: float | Deadline | None,
     method: str = "auto",
@@ -37,32 +46,35 @@ def supervised(
     """The last factorization that the search reaches before it ends, runs out of time or dies.
 
     With `catch_interrupt`, Ctrl-C is one more way to stop, and is not raised. A `worker` that is given
-    is the caller's to close.
+    is the caller's to close. Text is read within the same time limit, or else UndecidedError is raised.
     """
-    nonzero_operator(operator)
+    deadline = timeout if isinstance(timeout, Deadline) else Deadline(timeout)
     options: dict[str, Any] = {"method": method, "seed": seed, "jobs": jobs, "one_step": one_step}
-    # The first one takes no search, and stands if the child sends nothing.
-    latest = next(factorizations(operator, **options))
-    if latest.proved:
-        return latest
+    with nullcontext(worker) if worker else Worker() as child:
+        operator = (
+            _read(operator, child, deadline) if isinstance(operator, str) else nonzero_operator(operator)
+        )
+        # The first one takes no search, and stands if the child sends nothing.
+        latest = next(factorizations(operator, **options))
+        if latest.proved:
+            return latest
 
-    def receive(message: Factorization | Progress) -> None:
-        nonlocal latest
-        if isinstance(message, Factorization):
-            latest = message
-        elif report is not None:
-            report(message)
+        def receive(message: Factorization | Progress) -> None:
+            nonlocal latest
+            if isinstance(message, Factorization):
+                latest = message
+            elif report is not None:
+                report(message)
 
-    try:
-        with nullcontext(worker) if worker else Worker() as child:
+        try:
             receive(Progress("starting", operator.order))
-            child.call(_search, operator, options, report is not None, timeout=timeout, receive=receive)
-    except Stopped as stop:
-        return latest.stopped(str(stop))
-    except MemoryError:
-        return latest.stopped("the memory ran out")
-    except KeyboardInterrupt:
-        if not catch_interrupt:
-            raise
-        return latest.stopped("the search was interrupted")
-    return latest
+            child.call(_search, operator, options, report is not None, timeout=deadline, receive=receive)
+        except Stopped as stop:
+            return latest.stopped(str(stop))
+        except MemoryError:
+            return latest.stopped("the memory ran out")
+        except KeyboardInterrupt:
+            if not catch_interrupt:
+                raise
+            return latest.stopped("the search was interrupted")
+        return latest
