@@ -1,8 +1,13 @@
 import doctest
+import inspect
+import re
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
+import stand_ins
 
 import diffactor
 
@@ -58,7 +63,29 @@ except KeyboardInterrupt:
     )
 
 
-@pytest.mark.parametrize("name", ["factor", "parse", "to_text", "transition_matrix", "evaluate", "monodromy"])
-def test_the_examples_in_docstrings_run(name):
-    (test,) = doctest.DocTestFinder().find(function := getattr(diffactor, name), globs={name: function})
+ERRORS = [name for name in diffactor.__all__ if name.endswith("Error")]
+# Their parameters are described in running text.
+WITHOUT_A_LIST = {"parse", "evaluate", "monodromy", "transition_matrix", "Monodromy"}
+
+
+@pytest.mark.parametrize("name", sorted(set(diffactor.__all__) - {*ERRORS, "Monodromy"}))
+def test_the_examples_in_docstrings_run(name, monkeypatch):
+    stand_ins.install(monkeypatch)
+    public = getattr(diffactor, name)
+    # What is skipped for want of Sage runs here on its stand-in.
+    text = inspect.getdoc(public).replace("# doctest: +SKIP", "")
+    test = doctest.DocTestParser().get_doctest(text, {name: public}, name, None, 0)
+    assert test.examples
     assert doctest.DocTestRunner().run(test) == (0, len(test.examples))
+
+
+@pytest.mark.parametrize("name", sorted(set(diffactor.__all__) - {*ERRORS, *WITHOUT_A_LIST}))
+def test_docstrings_list_the_parameters(name):
+    public = getattr(diffactor, name)
+    entries = re.findall(r"^    (\w+(?:, \w+)*): ", inspect.getdoc(public), re.MULTILINE)
+    assert set(inspect.signature(public).parameters) - {"statistics"} <= set(", ".join(entries).split(", "))
+
+
+def test_the_version_is_that_of_the_distribution():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert diffactor.__version__ == project["version"]

@@ -37,6 +37,18 @@ def test_solutions(data):
     assert {family["integrand"] for family in families} == {"I", "-I"}
 
 
+def test_exponential_solutions_print_in_closed_form(data, capsys):
+    assert data("exponential-solutions", "x*Dx - 2")["families"][0]["solution"] == "c1*x^2"
+    assert main(["exponential-solutions", "x*Dx - 2"]) == 0
+    assert capsys.readouterr().out.endswith("[1] c1*x^2\n")
+
+
+@pytest.mark.parametrize(("command", "name"), [("factor", "factors"), ("decompose", "summands")])
+def test_a_sage_script_binds_its_list(capsys, command, name):
+    assert main([command, "D_λ - λ", "--format", "sage"]) == 0
+    assert capsys.readouterr().out.endswith(f"{name} = [Dops(Dlambda_ - lambda_)]\n{name}\n")
+
+
 def test_eigenring_and_decomposition(data):
     assert len(data("eigenring", "Dx^2")["basis"]) == 4
     assert operators(data("decompose", "theta^2 - 2")["summands"]) == operators(["theta - √2", "theta + √2"])

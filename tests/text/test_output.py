@@ -60,9 +60,32 @@ def test_lists():
         "K.<a> = NumberField(QQ['a']('a^2 + 1'), embedding=1.0*I)",
         "Pols.<x> = K[]",
         "Dops.<Dx> = OreAlgebra(Pols.fraction_field())",
-        "[Dops(x*Dx + a),",
+        "factors = [Dops(x*Dx + a),",
         " Dops(Dx - 1/x)]",
+        "factors",
     ]
+
+
+@pytest.mark.parametrize("name", ["λ", "in", "L", "K", "Pols", "ops", "Integer"])
+def test_a_sage_script_renames_a_variable_that_it_cannot_bind(name):
+    operator = parse(f"{name}*D_{name} - I")
+    new = operator.variable + "_"
+    *_, ring, algebra, binding, _ = to_text(operator, "sage").splitlines()
+    assert (ring, binding) == (f"Pols.<{new}> = K[]", f"L = Dops({new}*D{new} - a)")
+    assert f"D{new}" in algebra
+    compile(binding, "script", "exec")
+
+
+def test_a_sage_script_spells_out_the_derivation_of_a_long_name():
+    assert to_text("Dtau - 1", "sage").splitlines()[2] == (
+        "Dops = OreAlgebra(Pols.fraction_field(), ('Dtau', {}, {tau: Pols.one()})); Dtau = Dops.gen()"
+    )
+
+
+def test_a_function_displays_as_itself_in_any_variable():
+    r, _ = generators("r")
+    assert repr([r, 1 / (r + 1)]) == "[r, 1/(r + 1)]"
+    assert parse(str(r)) == r
 
 
 @pytest.mark.parametrize(("value", "format"), [(Dx, "reduce"), ("Dx +", "maple"), (0.5, "maple")])

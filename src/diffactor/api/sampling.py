@@ -25,8 +25,18 @@ def random_operator(
 ) -> Operator:
     """A Fuchsian operator, singular at these rational points and at infinity, and irreducible as a rule.
 
-    Its exponents are random fractions. With `classes`, one rational number for each finite point, all the
-    exponents at a point lie in one class modulo the integers, so that no exponential part is simple.
+    Its exponents are random fractions.
+
+    Parameters:
+        order: its order.
+        points: distinct rational numbers.
+        classes: one rational number for each point. All the exponents at that point then lie in its class
+            modulo the integers, so that no exponential part is simple.
+        seed: the same seed gives the same operator.
+
+    >>> from diffactor import analyze
+    >>> sorted(point.location for point in analyze(random_operator(3, [0, "1/2"], seed=1)))
+    ['0', '1/2', 'infinity']
     """
     order = require_positive("the order", order, ORDER_LIMIT)
     singular, rng = _rationals("the points", points), random.Random(_seed(seed))

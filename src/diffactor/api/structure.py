@@ -16,6 +16,7 @@ from diffactor.api.arguments import (
 )
 from diffactor.api.factorization import factor
 from diffactor.errors import InputError, UndecidedError
+from diffactor.exact.closed_form import closed_form
 from diffactor.factoring.decomposition import indecomposables, proved_eigenring
 from diffactor.factoring.exact import EXACT_ALLOWANCE
 from diffactor.factoring.minimal import MinimalAnnihilator, minimal
@@ -25,12 +26,22 @@ from diffactor.local.places import place_at, singular_places
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator
 from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.operators.products import product_annihilator
+from diffactor.printing.formulas import Formula, FormulaList, Spelling
 from diffactor.processes.locking import exclusive
 
 
 @exclusive
 def rational_solutions(operator: OperatorLike) -> list[Operator]:
-    """A basis of the solutions that are rational functions, as operators of order 0."""
+    """A basis of the solutions that are rational functions, as operators of order 0.
+
+    `sympy.sympify` turns one into a SymPy expression.
+
+    Parameters:
+        operator: an operator in any form that `factor` takes.
+
+    >>> rational_solutions("x^2*Dx^2 - 2")
+    [1/x, x^2]
+    """
     operator = nonzero_operator(operator).primitive()
     if operator.order == 0:
         return []
@@ -41,12 +52,15 @@ def rational_solutions(operator: OperatorLike) -> list[Operator]:
         if ansatz.modular_cost > EXACT_ALLOWANCE or may_have_rational_solution(ansatz, operator.field):
             raise UndecidedError("the exponents allow a rational solution of too high a degree to compute")
         return []
-    return ansatz.solutions()
+    return FormulaList(ansatz.solutions())
 
 
 @dataclass(frozen=True)
-class ExponentialSolutions:
-    """The solutions exp(integral of `integrand`) * f, for the linear combinations f of the `multipliers`."""
+class ExponentialSolutions(Formula):
+    """The solutions exp(integral of `integrand`) * f, for the linear combinations f of the `multipliers`.
+
+    `str` gives the general one in closed form, with the constants c1, c2, ...
+    """
 
     integrand: Operator
     multipliers: tuple[Operator, ...]
@@ -56,6 +70,17 @@ class ExponentialSolutions:
         """The right factor of order 1 for each multiplier."""
         return tuple(first_order_annihilator(f).twist(self.integrand).primitive() for f in self.multipliers)
 
+    def _spelled(self, spelling: Spelling) -> str:
+        field = common_field(*(f.field for f in (self.integrand, *self.multipliers)))
+        terms = []
+        for k, multiplier in enumerate(self.multipliers, 1):
+            constant, text = spelling.name("c", k), spelling.function(multiplier.over(field))
+            terms.append(constant if multiplier == 1 else constant + spelling.times + spelling.factor(text))
+        combination, factors = spelling.sum(terms), closed_form(self.integrand.over(field)).factors(spelling)
+        if factors and len(terms) > 1:
+            combination = spelling.group(combination)
+        return spelling.where(spelling.times.join([combination, *factors]), field, self.integrand.variable)
+
 
 @exclusive
 def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
@@ -63,6 +88,12 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
 
     By the Jordan–Hölder theorem such a solution is, up to a rational function, that of some factor in
     any complete factorization.
+
+    Parameters:
+        operator: an operator in any form that `factor` takes.
+
+    >>> sorted(map(str, exponential_solutions("x*Dx^2 - (x + 2)*Dx + 2")))
+    ['c1*(x^2 + 2*x + 2)', 'c1*exp(x)']
     """
     operator = nonzero_operator(operator)
     result = factor(operator)
@@ -75,7 +106,7 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
             if not any(rational_solutions(part.twist(-known)) for known in integrands):
                 integrands.append(integrand)
     families = ((u, rational_solutions(operator.twist(-u))) for u in integrands)
-    return [_simplest_family(u, multipliers) for u, multipliers in families if multipliers]
+    return FormulaList(_simplest_family(u, multipliers) for u, multipliers in families if multipliers)
 
 
 def _simplest_family(integrand: Operator, multipliers: list[Operator]) -> ExponentialSolutions:
@@ -87,16 +118,30 @@ def _simplest_family(integrand: Operator, multipliers: list[Operator]) -> Expone
 
 @exclusive
 def eigenring(operator: OperatorLike) -> list[Operator]:
-    """A basis of the operators T of lower order for which the operator divides operator*T on the right."""
-    return proved_eigenring(nonzero_operator(operator).primitive())
+    """A basis of the operators T of lower order for which the operator divides operator*T on the right.
+
+    Parameters:
+        operator: an operator in any form that `factor` takes.
+
+    >>> eigenring("Dx^2 + 1")
+    [1, Dx]
+    """
+    return FormulaList(proved_eigenring(nonzero_operator(operator).primitive()))
 
 
 @exclusive
 def decompose(operator: OperatorLike) -> list[Operator]:
-    """Indecomposable operators over one field, whose lclm is the operator and whose orders add up to its."""
+    """Indecomposable operators over one field, whose lclm is the operator and whose orders add up to its.
+
+    Parameters:
+        operator: an operator in any form that `factor` takes.
+
+    >>> sorted(decompose("theta^3 - theta^2"), key=lambda summand: summand.order)
+    [x*Dx - 1, x*Dx^2 + Dx]
+    """
     summands = indecomposables(nonzero_operator(operator).primitive())
     field = common_field(*(summand.field for summand in summands))
-    return [summand.over(field) for summand in summands]
+    return FormulaList(summand.over(field) for summand in summands)
 
 
 @exclusive
@@ -110,8 +155,17 @@ def minimal_annihilator(
 ) -> MinimalAnnihilator:
     """The operator of least order that annihilates one solution, with the proof that it is least.
 
-    Give either `initial_values` f, f', ... at an ordinary point, or the first terms of the `series`
-    z^exponent * (series[0] + series[1] z + ...) at any point, where z is x - point, or 1/x at "infinity".
+    Give either initial values or a series.
+
+    Parameters:
+        operator: an operator in any form that `factor` takes.
+        initial_values: f, f', ... at an ordinary point.
+        point: an exact number or, with a series, "infinity".
+        series, exponent: the solution begins z^exponent * (series[0] + series[1] z + ...), where z is
+            x - point, or 1/x at infinity.
+
+    >>> minimal_annihilator("Dx^3 + Dx", [0, 1, 0]).operator
+    Dx^2 + 1
     """
     operator, position = nonzero_operator(operator).primitive(), projective_point(point)
     if (initial_values is None) == (series is None):
@@ -132,7 +186,14 @@ def minimal_annihilator(
 
 @exclusive
 def symmetric_product(first: OperatorLike, second: OperatorLike) -> Operator:
-    """The primitive operator whose solutions are spanned by the products of solutions of the two."""
+    """The primitive operator whose solutions are spanned by the products of solutions of the two.
+
+    Parameters:
+        first, second: operators in one variable, in any form that `factor` takes.
+
+    >>> symmetric_product("Dx^2 + 1", "Dx^2 + 1")
+    Dx^3 + 4*Dx
+    """
     first = nonzero_operator(first)
     second = nonzero_operator(second, first.variable)
     if 0 in (first.order, second.order):

@@ -7,14 +7,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import diffactor
-from diffactor.api.structure import ExponentialSolutions
 from diffactor.cli import status
 from diffactor.cli.common import computed, json_text, read_operator
 from diffactor.cli.explain import counted, listed
-from diffactor.fields.constants import Field, common_field
 from diffactor.local.formal import Exponent
 from diffactor.operators.operator import Operator
-from diffactor.printing import render
+from diffactor.text.formats import named_text
 
 
 class _Report(NamedTuple):
@@ -23,11 +21,12 @@ class _Report(NamedTuple):
     lines: list[str]
     data: dict[str, Any]
     operators: Operator | Sequence[Operator] = ()
+    name: str = "factors"  # of a list of operators, in a script
 
 
 def _list_report(key: str, heading: str, operators: Sequence[Operator]) -> _Report:
     lines = [heading + (":" if operators else "."), *listed(operators)]
-    return _Report(lines, {key: list(map(str, operators))}, operators)
+    return _Report(lines, {key: list(map(str, operators))}, operators, key)
 
 
 def _eigenring(options: Namespace, operator: Operator) -> _Report:
@@ -48,28 +47,16 @@ def _rational_solutions(options: Namespace, operator: Operator) -> _Report:
     return _list_report("basis", f"The space of rational solutions has dimension {len(basis)}", basis)
 
 
-def _family_text(family: ExponentialSolutions, field: Field) -> str:
-    integrand, *multipliers = (
-        render.readable_text(f.over(field)) for f in (family.integrand, *family.multipliers)
-    )
-    terms = [f"c{k}" if text == "1" else f"c{k}*({text})" for k, text in enumerate(multipliers, 1)]
-    combination = " + ".join(terms)
-    if not family.integrand:
-        return combination
-    exponential = f"exp(int({integrand}, {family.integrand.variable}))"
-    return f"({combination})*{exponential}" if len(terms) > 1 else f"{combination}*{exponential}"
-
-
 def _exponential_solutions(options: Namespace, operator: Operator) -> _Report:
-    families, variable = diffactor.exponential_solutions(operator), operator.variable
-    field = common_field(*(f.field for family in families for f in (family.integrand, *family.multipliers)))
+    families = diffactor.exponential_solutions(operator)
     lines = [
         f"{counted(len(families), 'family', 'families')} of exponential solutions{':' if families else '.'}"
     ]
     for number, family in enumerate(families, 1):
-        lines.append(f"[{number}] {_family_text(family, field)}")
+        lines.append(f"[{number}] {family}")
     records = [
         {
+            "solution": str(family),
             "integrand": str(family.integrand),
             "multipliers": list(map(str, family.multipliers)),
             "right_factors": list(map(str, family.right_factors)),
@@ -77,9 +64,7 @@ def _exponential_solutions(options: Namespace, operator: Operator) -> _Report:
         for family in families
     ]
     factors = [factor for family in families for factor in family.right_factors]
-    return _Report(
-        [*lines, *filter(None, [render.definition_text(field, variable)])], {"families": records}, factors
-    )
+    return _Report(lines, {"families": records}, factors)
 
 
 def _minimal_annihilator(options: Namespace, operator: Operator) -> _Report:
@@ -153,7 +138,7 @@ _REPORTS: dict[str, Callable[..., _Report]] = {
 def _output(options: Namespace, operators: list[Operator]) -> str:
     report = _REPORTS[options.command](options, *operators)
     if getattr(options, "format", None):
-        return diffactor.to_text(report.operators, options.format)
+        return named_text(report.operators, options.format, report.name)
     return json_text(report.data) if options.json else "\n".join(report.lines)
 
 

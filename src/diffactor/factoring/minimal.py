@@ -31,6 +31,9 @@ class MinimalAnnihilator:
     operator: Operator
     proof: Proof = field(compare=False)
 
+    def _repr_latex_(self) -> str:
+        return self.operator._repr_latex_()
+
 
 def series_seed(operator: Operator, point: Scalar | None, exponent: Scalar, terms: Sequence[Scalar]) -> Seed:
     """The one solution z^exponent * (terms[0] + terms[1] z + ...) of a primitive operator."""

@@ -13,11 +13,11 @@ from diffactor.local.newton import Part
 from diffactor.local.places import Place
 from diffactor.operators.operator import Operator
 from diffactor.operators.relative import is_rational
-from diffactor.printing import render
+from diffactor.printing.formulas import Formula, Spelling
 
 
 @dataclass(frozen=True)
-class Exponent:
+class Exponent(Formula):
     """A generalised exponent: solutions behave like exp(integral of value * dz/z), times powers of log z.
 
     The local variable z is x - point, or 1/x at infinity. `value` is a polynomial in 1/z, and a number at a
@@ -31,12 +31,12 @@ class Exponent:
     multiplicity: int
     conjugates: int
 
-    def __str__(self) -> str:
-        return _with_definitions(_rising_text(self.value), self.z, self.value.field)
+    def _spelled(self, spelling: Spelling) -> str:
+        return _with_definitions(spelling, _rising_text(spelling, self.value), self.z, self.value.field)
 
 
 @dataclass(frozen=True)
-class FormalSolution:
+class FormalSolution(Formula):
     """exp(integral of exponent.value * dz/z) times the sum of the truncated series[k] * log^k.
 
     The series and the logarithm are in the variable of the exponent.
@@ -45,31 +45,33 @@ class FormalSolution:
     exponent: Exponent
     series: tuple[Operator, ...]
 
-    def __str__(self) -> str:
+    def _spelled(self, spelling: Spelling) -> str:
         value, terms = self.exponent.value, []
+        logarithm = spelling.call("log", value.variable)
         for k, series in enumerate(self.series):
-            logarithm = f"*log({value.variable})" * (k > 0) + f"^{k}" * (k > 1)
-            terms += [f"({_rising_text(series)} + ...){logarithm}"] if series else []
-        text = terms[0] if len(terms) == 1 else f"({' + '.join(terms)})"
+            if series:
+                factors = [spelling.group(f"{_rising_text(spelling, series)} + {spelling.dots}")]
+                factors += [logarithm if k == 1 else spelling.power(logarithm, str(k))] * (k > 0)
+                terms.append(spelling.times.join(factors))
+        text = terms[0] if len(terms) == 1 else spelling.group(spelling.sum(terms))
+        exponent = _rising_text(spelling, value)
         if value.denominator.degree():
-            text = f"exp(int(({_rising_text(value)})/z, z))*{text}"
+            growth = spelling.call("exp", spelling.integral(spelling.over(exponent, "z"), "z"))
+            text = growth + spelling.times + text
         elif value:
-            text = f"z^({_rising_text(value)})*{text}"
-        return _with_definitions(text, self.exponent.z, self.series[0].field)
+            text = spelling.power("z", exponent) + spelling.times + text
+        return _with_definitions(spelling, text, self.exponent.z, self.series[0].field)
 
 
-def _rising_text(laurent: Operator) -> str:
+def _rising_text(spelling: Spelling, laurent: Operator) -> str:
     """A polynomial over a power of the variable, term by term from the lowest power."""
     coefficients = laurent.numerators[0].coeffs() if laurent else []
     terms = (laurent.like([[0] * k + [c]], laurent.denominator) for k, c in enumerate(coefficients) if c)
-    return " + ".join(map(render.readable_text, terms)).replace(" + -", " - ") or "0"
+    return spelling.sum([spelling.function(term) for term in terms])
 
 
-def _with_definitions(text: str, z: Operator, field: Field) -> str:
-    notes = [f"z = {render.readable_text(z)}"] if z.degree > 1 else []
-    if field.degree > 2:
-        notes.append(render.definition_text(field, z.variable).removeprefix("where "))
-    return f"{text} where {', '.join(notes)}" if notes else text
+def _with_definitions(spelling: Spelling, text: str, z: Operator, field: Field) -> str:
+    return spelling.where(text, field, z.variable, [f"z = {spelling.function(z)}"] * (z.degree > 1))
 
 
 def _classes(place: Place) -> Iterator[tuple[Part, ExponentClass, Field, Scalar]]:

@@ -201,27 +201,36 @@ def operator_text(operator: Operator, generator: str | None = None) -> str:
     return f"{text} {definition_text(operator.field, variable)}".rstrip()
 
 
-def _latex_name(name: str) -> str:
+def latex_name(name: str) -> str:
     base, _, index = name.partition("_")
     base = f"\\{base}" if _GREEK.fullmatch(base) else base if len(base) == 1 else f"\\mathit{{{base}}}"
     return f"{base}_{{{index}}}" if index else base
 
 
+def _latex_style(variable: str) -> Style:
+    forms = "{}^{{{}}}", r"\left({}\right)", r"\frac{{{}}}{{{}}}", r"\sqrt{{{}}}"
+    return Style(generator_name(variable), True, " ", *forms, "i")
+
+
+def latex_operator(operator: Operator) -> str:
+    """`readable_text` in LaTeX."""
+    style, variable = _latex_style(operator.variable), latex_name(operator.variable)
+    return style.combination(operator, variable, lambda k: style.power(f"\\partial_{{{variable}}}", k))
+
+
+def latex_definition(field: Field, variable: str) -> str:
+    """`definition_text` in LaTeX."""
+    if field.degree <= 2:
+        return ""
+    style = _latex_style(variable)
+    value = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", approximation_text(field, " i"))
+    return rf"{style.poly(field.modulus, style.generator)} = 0, \quad {style.generator} \approx {value}"
+
+
 def latex_text(operators: Sequence[Operator], separator: str = " ") -> str:
     """Operators over one field in LaTeX, without delimiters: by default, as their product."""
-    field, variable = operators[0].field, _latex_name(operators[0].variable)
-    generator = generator_name(variable)
-    style = Style(
-        generator, True, " ", "{}^{{{}}}", r"\left({}\right)", r"\frac{{{}}}{{{}}}", r"\sqrt{{{}}}", "i"
-    )
-    derivation = f"\\partial_{{{variable}}}"
-    texts = [
-        style.combination(factor, variable, lambda k: style.power(derivation, k)) for factor in operators
-    ]
+    texts = [latex_operator(operator) for operator in operators]
     if len(texts) > 1 and separator == " ":
-        texts = [style.group_form.format(text) for text in texts]
-    text = separator.join(texts)
-    if field.degree <= 2:
-        return text
-    value = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", approximation_text(field, " i"))
-    return rf"{text}, \quad {style.poly(field.modulus, generator)} = 0, \quad {generator} \approx {value}"
+        texts = [rf"\left({text}\right)" for text in texts]
+    definition = latex_definition(operators[0].field, operators[0].variable)
+    return r", \quad ".join(filter(None, [separator.join(texts), definition]))

@@ -65,12 +65,15 @@ def _from_text(text: str, variable: str | None) -> Operator:
     return parse(text)
 
 
+@exclusive
 def applied(operator: Operator, function: object) -> Any:
-    """L(f): a SymPy expression for a SymPy expression, and otherwise a rational function."""
+    """L(f): a symbolic expression for one of SymPy or Sage, and otherwise a rational function."""
     if symbolic.is_sympy(function):
         return symbolic.applied(operator, function)
+    if sage.is_symbolic(function):
+        return sage.applied(operator, function)
     rational = operator_of(function, operator.variable)
     if rational is None or rational.order > 0:
-        raise InputError("an operator applies to a rational function or a SymPy expression; * composes")
+        raise InputError("an operator applies to a rational function or a symbolic expression; * composes")
     # L*f is L(f) plus terms in D.
     return (operator * rational).coefficient(0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import keyword
 from collections.abc import Callable, Iterable, Sequence
 
 from diffactor.errors import InputError
@@ -17,8 +18,23 @@ def _bracketed(texts: Sequence[str], brackets: str) -> str:
     return brackets[0] + ",\n ".join(texts) + brackets[1] if brackets else texts[0]
 
 
-def _sage(operators: Sequence[Operator], is_list: bool) -> str:
-    field, variable = operators[0].field, operators[0].variable
+# What a Sage script binds or relies on, and so cannot be its variable or its derivation.
+_SAGE_NAMES = {"Dops", "Integer", "K", "L", "OreAlgebra", "Pols", "QQ", *keyword.kwlist}
+
+
+def _sage_algebra(variable: str) -> str:
+    if len(variable) <= 2:
+        return f"Dops.<D{variable}> = OreAlgebra(Pols.fraction_field())"
+    # ore_algebra knows a derivation by its name only if that is short, so its rule is spelled out.
+    derivation = f"('D{variable}', {{}}, {{{variable}: Pols.one()}})"
+    return f"Dops = OreAlgebra(Pols.fraction_field(), {derivation}); D{variable} = Dops.gen()"
+
+
+def _sage(operators: Sequence[Operator], list_name: str | None) -> str:
+    field, variable, name = operators[0].field, operators[0].variable, list_name or "L"
+    if not {variable, f"D{variable}"}.isdisjoint({name, *_SAGE_NAMES}):
+        variable += "_"
+        operators = [Operator(item.numerators, item.denominator, field, variable) for item in operators]
     generator = render.generator_name(variable)
     lines = ["from ore_algebra import OreAlgebra"]
     if field is not QQ:
@@ -31,19 +47,20 @@ def _sage(operators: Sequence[Operator], is_list: bool) -> str:
         [
             *lines,
             f"Pols.<{variable}> = {'QQ' if field is QQ else 'K'}[]",
-            f"Dops.<D{variable}> = OreAlgebra(Pols.fraction_field())",
-            _bracketed(texts, "[]" * is_list),
+            _sage_algebra(variable),
+            f"{name} = {_bracketed(texts, '[]' if list_name else '')}",
+            name,
         ]
     )
 
 
-def _maple(operators: Sequence[Operator], is_list: bool) -> str:
+def _maple(operators: Sequence[Operator], list_name: str | None) -> str:
     field = operators[0].field
     style = render.Style(render.root_text(field) if field.degree > 2 else "")
-    return _bracketed([style.operator(operator) for operator in operators], "[]" * is_list)
+    return _bracketed([style.operator(operator) for operator in operators], "[]" if list_name else "")
 
 
-def _mathematica(operators: Sequence[Operator], is_list: bool) -> str:
+def _mathematica(operators: Sequence[Operator], list_name: str | None) -> str:
     # An underscore would make the variable a pattern.
     field, variable = operators[0].field, operators[0].variable.replace("_", "")
     unknown, root = "f" if variable == "y" else "y", ""
@@ -56,14 +73,16 @@ def _mathematica(operators: Sequence[Operator], is_list: bool) -> str:
         return f"{head}[{variable}]"
 
     style = render.Style(root, sqrt_form="Sqrt[{}]")
-    return _bracketed([style.combination(item, variable, derivative) for item in operators], "{}" * is_list)
+    texts = [style.combination(item, variable, derivative) for item in operators]
+    return _bracketed(texts, "{}" if list_name else "")
 
 
-def _latex(operators: Sequence[Operator], is_list: bool) -> str:
+def _latex(operators: Sequence[Operator], list_name: str | None) -> str:
     return render.latex_text(operators, r", \quad ")
 
 
-FORMATS: dict[str, Callable[[Sequence[Operator], bool], str]] = {
+# Each takes the operators, and the name of their list; None for one operator that is no list.
+FORMATS: dict[str, Callable[[Sequence[Operator], str | None], str]] = {
     "sage": _sage,
     "maple": _maple,
     "mathematica": _mathematica,
@@ -77,14 +96,19 @@ def to_text(value: OperatorLike | Iterable[OperatorLike], format: str) -> str:
 
     Parameters:
         value: an operator, a list of operators, or a `Factorization`, which is the list of its factors.
-        format: "sage", "maple", "mathematica" or "latex".
+        format: "sage", "maple", "mathematica" or "latex". Sage gets a script, which binds `L` to an
+            operator and `factors` to a list.
 
     >>> to_text("x*Dx^2 - sqrt(2)", "mathematica")
     "x*y''[x] - Sqrt[2]*y[x]"
     """
+    return named_text(value, format, "factors")
+
+
+def named_text(value: OperatorLike | Iterable[OperatorLike], format: str, list_name: str) -> str:
     operators, is_list = operators_of(value)
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
     if not operators:
-        return {"mathematica": "{}", "latex": r"\emptyset"}.get(format, "[]")
-    return FORMATS[format](operators, is_list)
+        return {"sage": f"{list_name} = []", "mathematica": "{}", "latex": r"\emptyset"}.get(format, "[]")
+    return FORMATS[format](operators, list_name if is_list else None)

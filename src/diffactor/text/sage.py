@@ -24,6 +24,10 @@ def is_sage(value: object) -> bool:
     return hasattr(part_of(value, "parent"), "is_exact")
 
 
+def is_symbolic(value: object) -> bool:
+    return is_sage(value) and hasattr(value, "is_relational")
+
+
 def is_ore_operator(value: object) -> bool:
     return hasattr(part_of(value, "parent"), "is_D")
 
@@ -88,7 +92,7 @@ def read_function(
 ) -> Operator | None:
     """An algebraic number, a polynomial, a rational function or a symbolic expression. None if inexact."""
     parent, numbers = value.parent(), _Numbers()
-    if hasattr(value, "is_relational"):
+    if is_symbolic(value):
         if "." in (text := str(value)):
             raise InputError(f"{text} has a floating-point number: use exact numbers")
         return read_text(text, variable)
@@ -119,13 +123,8 @@ def _sage_rational(rationals: Any, value: fmpq) -> Any:
     return rationals(int(value.p)) / rationals(int(value.q))
 
 
-def ore_operators(operators: Sequence[Operator]) -> list[Any]:
-    """Operators over one field, in one algebra: over polynomials, unless one of them has a denominator."""
-    try:
-        ore_algebra = import_module("ore_algebra")
-    except ImportError as error:
-        raise ImportError(f"this needs Sage and its package ore_algebra: {error}") from None
-    field, variable = operators[0].field, operators[0].variable
+def _polynomial_ring(field: Field, variable: str) -> tuple[Any, Callable[[Poly], Any]]:
+    """Sage's ring of polynomials over a field, and the map into it."""
     constants = _sage_field(field, render.generator_name(variable))
     rationals, ring = _sage_field(QQ, ""), constants[variable]
 
@@ -133,14 +132,35 @@ def ore_operators(operators: Sequence[Operator]) -> list[Any]:
         coordinates = [_sage_rational(rationals, c) for c in field.coordinates(scalar)]
         return coordinates[0] if field is QQ else constants(coordinates)
 
-    def polynomial(poly: Poly) -> Any:
-        return ring([number(c) for c in poly.coeffs()])
+    return ring, lambda poly: ring([number(c) for c in poly.coeffs()])
 
-    if all(operator.denominator.is_one() for operator in operators):
-        algebra = ore_algebra.OreAlgebra(ring, f"D{variable}")
-        return [algebra([polynomial(c) for c in operator.numerators]) for operator in operators]
-    algebra = ore_algebra.OreAlgebra(ring.fraction_field(), f"D{variable}")
-    return [
-        algebra([polynomial(c) / polynomial(operator.denominator) for c in operator.numerators])
-        for operator in operators
-    ]
+
+def applied(operator: Operator, expression: Any) -> Any:
+    """L(f), for a symbolic expression."""
+    symbolic = expression.parent()
+    ring, polynomial = _polynomial_ring(operator.field, operator.variable)
+    total, x = symbolic(0), symbolic(ring.gen())
+    for coefficient in operator.numerators:
+        total, expression = total + symbolic(polynomial(coefficient)) * expression, expression.derivative(x)
+    return total / symbolic(polynomial(operator.denominator))
+
+
+def ore_operators(operators: Sequence[Operator]) -> list[Any]:
+    """Operators over one field, in one algebra: over polynomials, unless one of them has a denominator."""
+    try:
+        ore_algebra = import_module("ore_algebra")
+    except ImportError as error:
+        raise ImportError(f"this needs Sage and its package ore_algebra: {error}") from None
+    variable = operators[0].variable
+    ring, polynomial = _polynomial_ring(operators[0].field, variable)
+    base = ring if all(operator.denominator.is_one() for operator in operators) else ring.fraction_field()
+    # ore_algebra knows a derivation by its name only if that is short, so its rule is spelled out.
+    algebra = ore_algebra.OreAlgebra(base, (f"D{variable}", {}, {base.gen(): base.one()}))
+
+    def coefficients(operator: Operator) -> list[Any]:
+        polys = [polynomial(c) for c in operator.numerators]
+        return (
+            polys if operator.denominator.is_one() else [c / polynomial(operator.denominator) for c in polys]
+        )
+
+    return [algebra(coefficients(operator)) for operator in operators]

@@ -169,7 +169,7 @@ def _parsed(sympy: Any, source: Any, x: Any, unknown: Any = None) -> Operator:
 
 
 def is_sympy(value: object) -> bool:
-    return any(base.__module__.partition(".")[0] == "sympy" for base in type(value).__mro__)
+    return any(str(base.__module__).startswith("sympy.") for base in type(value).__mro__)
 
 
 def read_sympy(source: Any, variable: str | None) -> Operator | None:
