@@ -169,6 +169,7 @@ def test_a_factorization_is_a_sequence():
     assert result and factor("x")
     assert verify(result) is None
     assert to_text(result, "maple") == "[Dx,\n Dx - x]"
+    assert to_text(result, "latex") == r"\left(\partial_{x}\right) \left(\partial_{x} - x\right)"
 
 
 def test_an_operator_applies_to_a_function():

@@ -6,6 +6,7 @@ import keyword
 from collections.abc import Callable, Iterable, Sequence
 
 from diffactor.errors import InputError
+from diffactor.factoring.results import Factorization
 from diffactor.fields.constants import QQ
 from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.printing import render
@@ -95,13 +96,16 @@ def to_text(value: OperatorLike | Iterable[OperatorLike], format: str) -> str:
     """Input for another system.
 
     Parameters:
-        value: an operator, a list of operators, or a `Factorization`, which is the list of its factors.
+        value: an operator, a list of operators, or a `Factorization`, which is the list of its factors or,
+            in LaTeX, their product.
         format: "sage", "maple", "mathematica" or "latex". Sage gets a script, which binds `L` to an
             operator and `factors` to a list.
 
     >>> to_text("x*Dx^2 - sqrt(2)", "mathematica")
     "x*y''[x] - Sqrt[2]*y[x]"
     """
+    if isinstance(value, Factorization) and format == "latex":
+        return render.latex_text(value.factors)
     return named_text(value, format, "factors")
 
 
