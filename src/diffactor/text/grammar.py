@@ -13,6 +13,8 @@ from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import generators
 from diffactor.text.constants import Constants
 from diffactor.text.expansion import ONE, Expansion, Monomial, Value, constant_of, has_variable, is_constant
+from diffactor.text.factored import FactoredIntegers
+from diffactor.text.kinds import not_homogeneous
 from diffactor.text.symbols import Symbols
 from diffactor.text.tokens import Tokens, shortened
 
@@ -34,18 +36,19 @@ class Grammar(ABC):
     """One pass over the tokens. An InputError from it belongs at the token `blamed`."""
 
     def __init__(
-        self, tokens: Tokens, symbols: Symbols, syntax: str, constants: Mapping[str, Scalar], characters: int
+        self, tokens: Tokens, symbols: Symbols, syntax: str, constants: Mapping[str, Scalar], forecasts: bool
     ) -> None:
         self._tokens, self._symbols = tokens, symbols
         self._words, self._at, self.blamed = [*tokens.words, END], 0, 0
         self._depth = 0
         self._numbers = Constants()
+        self._factored = FactoredIntegers(tokens)
         self._roots: dict[tuple[str, ...], Scalar] = {}
         commuting = syntax == "maple" and symbols.unknown is None
         if commuting and symbols.thetas and symbols.derivations:
             raise InputError("commuting symbols cannot mix theta with the derivation")
         only_theta = bool(symbols.thetas) and not symbols.derivations
-        self._expansion = Expansion(symbols.variable, characters, only_theta, commuting)
+        self._expansion = Expansion(symbols.variable, len(tokens.original), only_theta, commuting, forecasts)
         x, symbol = Monomial(ONE, degree=1), Monomial(ONE, order=1)
         self._d: Value = generators(symbols.variable)[1] if only_theta else symbol
         self._values: dict[str, Value] = {
@@ -93,9 +96,7 @@ class Grammar(ABC):
             return self._expansion.add(free)
         if free and not self._is_zero(self._expansion.add(free)):
             start = next(s for s, term in zip(starts, terms, strict=True) if not isinstance(term, Applied))
-            raise self._fail(
-                start, f"the equation is not homogeneous: this term lacks {self._symbols.unknown}"
-            )
+            raise self._fail(start, not_homogeneous(self._symbols.unknown))
         return Applied(self._expansion.add([term.value for term in terms if isinstance(term, Applied)]))
 
     def _sum(self) -> Expression:
@@ -139,7 +140,8 @@ class Grammar(ABC):
     def _check_juxtaposition(self, start: int, factor: Expression, after_divisor: bool) -> None:
         """Refuse the products without a sign that are more likely something else."""
         before = self._tokens.character_before(start)
-        if NUMBER.fullmatch(self._words[start]) and before != "{":
+        is_number = NUMBER.fullmatch(self._words[start]) and before != "{"
+        if is_number and (after_divisor or not self._factored.continues_product(start)):
             raise InputError("a number follows with no sign before it: is a * or a ^ missing?")
         if before in ("\n", "\r") and self._depth == 1:
             raise InputError("this line starts with no sign: give one operator, or indent a continued line")

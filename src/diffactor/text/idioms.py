@@ -7,6 +7,7 @@ and the polynomial of an algebraic number is in the variable `#`.
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from diffactor.text.tokens import Tokens
 
@@ -28,6 +29,10 @@ _SYNONYMS = {
     "{": "(",
     "}": ")",
 }
+
+_MODULES = frozenset({"sympy", "sp", "sym", "smp"})
+# These only give a number its type.
+_CASTS = frozenset({"S", "sympify", "Integer", "Rational", "Fraction", "ZZ", "QQ", "SR"})
 
 _D = r"(?:d|∂(?: _)?)"
 _ABOVE = rf"(?:d|∂)(?: \^ (?P<n>\d+))?(?:(?: _)? ?(?P<y>{NAME})(?P<at> \( {NAME} \))?)?"
@@ -80,6 +85,45 @@ def _reduce_derivatives(tokens: Tokens, present: set[str]) -> None:
             tokens.rewrite(r"D \[", "diff [")
 
 
+def _uncast(match: re.Match[str]) -> str:
+    if match["bottom"]:
+        return f"( {match['top']} / {match['bottom']} )"
+    return match["top"] if match["top"].isdigit() else f"( {match['top']} )"  # y^(2) is a derivative
+
+
+def _reduce_python(tokens: Tokens, present: set[str]) -> None:
+    if not present.isdisjoint(_MODULES):
+        tokens.rewrite(rf"(?:{'|'.join(_MODULES)}) \.(?: |(?=diff))(\w+)", r"\1")
+    if "." in present:
+        tokens.rewrite(r"\. (?:derivative|differentiate)", ".diff")
+        tokens.rewrite(r"S \. Half", "( 1 / 2 )")
+        tokens.rewrite(r"S \. One", "1")
+    for cast in sorted(present & _CASTS):
+        # S is also a fair name for the unknown, and S(0) is then its value.
+        if not re.search(rf"\b{cast} (?:'|\.diff|\( {NAME} \))", tokens.joined(tokens.whole)):
+            tokens.rewrite(
+                rf"{cast} \( (?P<quote>['\"] )?(?P<top>(?:- )?[0-9.]+)(?: [,/] (?P<bottom>[0-9]+))?"
+                r" (?(quote)['\"] )\)",
+                _uncast,
+            )
+
+
+def is_derivative(word: str, present: Collection[str]) -> bool:
+    """Whether a reduced token shows that something is differentiated. A word such as `Data` does not."""
+    if word[0].isdigit():
+        return False
+    if word in ("'", "diff", ".diff") or (word[0] == "D" and word[1:] in present):
+        return True
+    return (
+        re.fullmatch(r"[a-z]?D(_\w+|F|[a-z]y?)?|d[xtzsu](_?[0-9]+)?|[a-z]?theta(_\w+)?|T[xtzsu]", word)
+        is not None
+    )
+
+
+def has_derivative(tokens: Tokens, span: range) -> bool:
+    return any(is_derivative(word, tokens.present) for word in set(tokens.words[span.start : span.stop]))
+
+
 def defined_names(words: list[str]) -> set[str]:
     """The names that a closing `where a = ..., b = ...` gives to numbers."""
     clause = " ".join(words[words.index("where") :]) if "where" in words else ""
@@ -104,7 +148,7 @@ def _bind_root_variables(tokens: Tokens) -> None:
                 bound = next((name for name in names if name not in defined), names[-1] if names else "")
                 for place in places:
                     if words[place] == bound:
-                        words[place] = "#"
+                        tokens.replace(place, place + 1, ["#"])
             depth -= 1
         elif scopes and word not in KEYWORDS and word != "i" and re.fullmatch(r"#|[A-Za-z_]\w*", word):
             scopes[-1][1].append(index)
@@ -112,12 +156,15 @@ def _bind_root_variables(tokens: Tokens) -> None:
 
 def reduce_idioms(tokens: Tokens) -> None:
     """Rewrite the tokens in place. Each rule runs only if its sign occurs, so plain text costs nothing."""
-    present = set(tokens.words)
+    present = set(tokens.present)
     if "$" in present:  # Maple's x$2 in a derivative; otherwise it delimits LaTeX
         tokens.rewrite(rf", (?:\[ )?({NAME}) \$ (\d+)(?: \])?", r", \1 , \2")
         tokens.rewrite(r"\$", "")
     while tokens.words and tokens.words[-1] in (";", ":", ".", ","):
         tokens.replace(len(tokens.words) - 1, len(tokens.words), [])
+    _reduce_python(tokens, present)
+    if "'" in present and "diff" in present:  # Maxima quotes a derivative to keep it as it is
+        tokens.rewrite(r"(?<![\w)\]}'] )' diff", "diff")
     if "{" in present or "'" in present:
         _reduce_latex(tokens)
     _reduce_derivatives(tokens, present)
@@ -130,6 +177,6 @@ def reduce_idioms(tokens: Tokens) -> None:
     if "sqrt" in present and "[" in present:
         tokens.rewrite(r"sqrt \[ (\d+) \]", r"\\root \1")
     if not present.isdisjoint(_SYNONYMS):
-        tokens.words = [_SYNONYMS.get(word, word) for word in tokens.words]
-    if not set(tokens.words).isdisjoint(ROOT_FUNCTIONS):
+        tokens.rename(_SYNONYMS)
+    if any(function in tokens.present for function in ROOT_FUNCTIONS):
         _bind_root_variables(tokens)

@@ -9,14 +9,30 @@ from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
 from diffactor.processes.locking import exclusive
 from diffactor.text.constants import over_smallest_field
+from diffactor.text.doubts import warn_of_identity
 from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.idioms import reduce_idioms
+from diffactor.text.kinds import not_homogeneous, refuse_other_kinds, right_side_term
 from diffactor.text.limits import MAX_NESTING
 from diffactor.text.reader import Reader
+from diffactor.text.sizes import Size
 from diffactor.text.symbols import Symbols, find_symbols
 from diffactor.text.tokens import Tokens, shortened
+from diffactor.text.wrappers import unwrap
 
 SYNTAXES = ("auto", "sage", "maple")
+
+
+def _read(reader: Reader, tokens: Tokens, symbols: Symbols) -> Operator | Size:
+    try:
+        return reader.statement()
+    except InputError as error:
+        # Whatever is wrong with sin(x) as a coefficient, on the right side the cause is that it is there.
+        if term := right_side_term(tokens, symbols.unknown, reader.blamed):
+            raise tokens.error(term.start, not_homogeneous(symbols.unknown)) from None
+        raise tokens.error(reader.blamed, str(error)) from None
+    except RecursionError:
+        raise tokens.error(reader.blamed, f"terms nest deeper than the limit of {MAX_NESTING}") from None
 
 
 def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar], variable: str | None) -> Operator:
@@ -27,16 +43,19 @@ def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar], varia
         raise InputError(f"unknown syntax {syntax!r}: choose from {', '.join(SYNTAXES)}")
     tokens = Tokens(text)
     reduce_idioms(tokens)
+    if variable is None:
+        implied = unwrap(tokens)
+        syntax = implied if syntax == "auto" else syntax
+        refuse_other_kinds(tokens)
     if not tokens.words:
         raise InputError("the text is empty")
     symbols = find_symbols(tokens) if variable is None else Symbols.of(variable)
-    reader = Reader(tokens, symbols, syntax, constants, len(text))
-    try:
-        return reader.statement()
-    except InputError as error:
-        raise tokens.error(reader.blamed, str(error)) from None
-    except RecursionError:
-        raise tokens.error(reader.blamed, f"terms nest deeper than the limit of {MAX_NESTING}") from None
+    result = _read(Reader(tokens, symbols, syntax, constants, forecasts=True), tokens, symbols)
+    if isinstance(result, Size):  # large, but within the limits as far as can be told
+        result = _read(Reader(tokens, symbols, syntax, constants, forecasts=False), tokens, symbols)
+    assert isinstance(result, Operator)
+    warn_of_identity(tokens, symbols)
+    return result
 
 
 @exclusive

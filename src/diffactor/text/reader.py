@@ -14,6 +14,8 @@ from diffactor.text.expansion import ONE, Monomial, Value
 from diffactor.text.files import UNDECODABLE
 from diffactor.text.grammar import END, ENDS_PRODUCT, NUMBER, Applied, Expression, Grammar
 from diffactor.text.idioms import NAME, ROOT_FUNCTIONS
+from diffactor.text.kinds import SECOND_UNKNOWN, not_homogeneous
+from diffactor.text.sizes import Size
 from diffactor.text.tokens import shortened
 
 _COMMUTE = (
@@ -23,9 +25,9 @@ _COMMUTE = (
 
 
 class Reader(Grammar):
-    def statement(self) -> Operator:
-        """An operator or an equation, perhaps followed by `where a = ...`."""
-        if "where" in self._words:
+    def statement(self) -> Operator | Size:
+        """An operator or an equation, perhaps followed by `where a = ...`. A forecast may give its size."""
+        if "where" in self._tokens.present:
             self._definitions()
         closing = self._take("Eq")
         if closing:
@@ -35,7 +37,7 @@ class Reader(Grammar):
             starts.append(self._at)
             sides.append(self._negate(self._sum()))
             if self._symbols.unknown is None and not self._is_zero(sides[1]):
-                raise self._fail(starts[1], "the equation is not homogeneous: its right side must be 0")
+                raise self._fail(starts[1], not_homogeneous(None))
         if closing:
             self._expect(")")
         if not self._take("where"):
@@ -122,8 +124,15 @@ class Reader(Grammar):
         if not re.fullmatch(NAME, word):
             raise InputError(f"unexpected {shortened(word)}")
         variable = self._symbols.variable
+        is_call = self._words[self._at] == "(" and len(word) > 2
+        roles = (variable, self._symbols.unknown or variable)
+        if len(word) <= 3 and word.isalpha() and word[1:].endswith(roles) and not is_call:
+            raise InputError(
+                f"{shortened(word)} could be one name or the product {'*'.join(word)}:"
+                " write * for a product, and a number for a parameter"
+            )
         if self._words[self._at] == "'":
-            raise InputError(f"{shortened(word)} is a second unknown function: systems are not supported")
+            raise InputError(f"{shortened(word)} is {SECOND_UNKNOWN}")
         if self._words[self._at] == "(" and len(word) > 1:
             raise InputError(
                 f"unknown function {shortened(word)}: coefficients must be rational in {variable}"
@@ -142,10 +151,7 @@ class Reader(Grammar):
     def _known_root(self, start: int) -> Scalar:
         """Maple repeats a RootOf in every coefficient: work each one out once."""
         self._expect("(")
-        stop, depth = self._at, 1
-        while depth:
-            depth += (self._words[stop] == "(") - (self._words[stop] == ")")
-            stop += 1
+        stop = self._tokens.inside(self._at - 1).stop + 1
         call = tuple(self._words[start:stop])
         if call not in self._roots:
             self._roots[call] = self._root(start, call[0], self._free(self._sum()))
@@ -155,6 +161,8 @@ class Reader(Grammar):
     def _root(self, start: int, function: str, value: Value) -> Scalar:
         """The rest of RootOf(p), RootOf(p, index=k), RootOf(p, near), Root(p, k) or CRootOf(p, k)."""
         operator = self._expansion.operator(value)
+        if isinstance(operator, Size):
+            raise self._fail(start, "the polynomial of this algebraic number is past the limit on its size")
         if operator.order != 0 or operator.denominator.degree() > 0:
             raise self._fail(start, f"{function} needs a polynomial in one variable")
         poly, position, point = operator.numerators[0], None, None

@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass
 
 from diffactor.printing.render import USUAL_VARIABLES
-from diffactor.text.idioms import KEYWORDS, NAME, defined_names
+from diffactor.text.idioms import KEYWORDS, NAME, defined_names, is_derivative
 from diffactor.text.limits import MAX_NAME
 from diffactor.text.tokens import Tokens
 
-_USUAL_UNKNOWNS = ("y", "f", "u", "w", "Y", "F", "psi", "phi", "omega", "varpi")
+USUAL_UNKNOWNS = ("y", "f", "u", "w", "Y", "F", "psi", "phi", "omega", "varpi")
 
 
 @dataclass(frozen=True)
@@ -28,29 +28,28 @@ class Symbols:
         return Symbols(variable, None, frozenset({f"D{variable}"}), frozenset())
 
 
-def _is_derivation(name: str) -> bool:
+def may_be_derivation(name: str) -> bool:
     return re.fullmatch(r"[a-z]?(D\w*|theta(_\w+)?)|T[a-z]", name) is not None
 
 
-def _drop_label(tokens: Tokens) -> None:
-    """Remove the left side of an assignment: `L := ...`, `L = ...`, `L(y) = ...`, `ode = ... == 0`."""
-    words = tokens.words
-    start = re.match(rf"({NAME})( \( \w+ \))? (:?=) ", " ".join(words[:6]))
-    if start is None:
+def _capitalize_derivation(tokens: Tokens) -> None:
+    """Macaulay2 writes dx for Dx. Beside any other derivative, dx is a differential."""
+    present = tokens.present
+    small = [word for word in present if word[0] == "d" and re.fullmatch(r"d[a-z](_?[0-9]+)?", word)]
+    if len(small) != 1 or any(is_derivative(word, present) for word in present if word not in small):
         return
-    label, length = start[1], start[0].count(" ")
-    rest = set(words[length:])
-    is_operator = label not in USUAL_VARIABLES + _USUAL_UNKNOWNS and any(map(_is_derivation, rest))
-    is_named = is_operator or "=" in rest or re.match(r"L|ode|d?eq", label)
-    if start[3] == ":=" or (is_named and label not in rest and not _is_derivation(label)):
-        tokens.replace(0, length, [])
+    variable = small[0][1:]
+    if (variable in present or variable in USUAL_VARIABLES) and "d" not in present:
+        tokens.rename({small[0]: f"D{variable}"})
 
 
 def _find_unknown(joined: str, names: list[str]) -> str | None:
-    if found := re.search(rf"\bdiff \( ({NAME})(?: \( {NAME} \))? ,|\b({NAME}) \( {NAME} \) \.diff", joined):
+    if found := re.search(
+        rf"\bdiff \( ({NAME})(?: \( {NAME} \))? ,|\b({NAME})(?: \( {NAME} \))? \.diff", joined
+    ):
         return found[1] or found[2]
     is_equation = "=" in joined.partition(" where ")[0].replace("index =", "")
-    has_derivation = any(map(_is_derivation, names))
+    has_derivation = any(map(may_be_derivation, names))
     marked: list[str] = re.findall(rf"\b({NAME}) '", joined)
     if not marked and not has_derivation:
         raised = re.findall(rf"\b({NAME}) \^ \( \d+ \)", joined)
@@ -58,11 +57,11 @@ def _find_unknown(joined: str, names: list[str]) -> str | None:
     if marked := [name for name in marked if name in names]:
         name = min(marked, key=len)
         return name[1] if len(name) == 2 and name[0] in USUAL_VARIABLES and name[1].isalpha() else name
-    for name in _USUAL_UNKNOWNS:
+    for name in USUAL_UNKNOWNS:
         if re.search(rf"\b{name} \( {NAME} \)", joined):
             return name
     if is_equation or "'" in joined or "diff" in joined:
-        for name in _USUAL_UNKNOWNS:
+        for name in USUAL_UNKNOWNS:
             is_variable = not {"D" + name, "D_" + name}.isdisjoint(names) and "D" not in names
             is_variable &= not (is_equation and name in ("y", "f"))  # Dy + 2y = 0
             if not is_variable and any(re.fullmatch(f"[xtz]?D?{name}", other) for other in names):
@@ -78,7 +77,10 @@ def _find_variable(joined: str, names: list[str], unknown: str | None) -> str:
             variable = found[1] or found[2] or found[3]
             if variable != unknown and variable not in KEYWORDS:
                 return variable
-    arguments = rf"\b[xtz]?{unknown}(?: ')*(?: \^ \( \d+ \))? \( ({NAME}) \)", rf", (?:\( )?({NAME}) [,)]"
+    arguments = (
+        rf"\b[xtz]?{unknown}(?: ')*(?: \^ \( \d+ \))? \( ({NAME}) \)",
+        rf"(?:,|\.diff \() (?:\( )?({NAME}) [,)]",
+    )
     for pattern in arguments if unknown else ():
         if (found := re.search(pattern, joined)) and found[1] != unknown and found[1] in names:
             return found[1]
@@ -90,8 +92,8 @@ def _find_variable(joined: str, names: list[str], unknown: str | None) -> str:
 
 def find_symbols(tokens: Tokens) -> Symbols:
     """Give each name its role, and separate names that were written together, as in xy' or xDx."""
-    _drop_label(tokens)
-    words = dict.fromkeys(tokens.words)
+    _capitalize_derivation(tokens)
+    words = tokens.present
     reserved = {*KEYWORDS, *defined_names(tokens.words)}
     names = [word for word in words if word not in reserved and re.fullmatch(NAME, word)]
     if len(longest := max(names, key=len, default="")) > MAX_NAME:
@@ -112,10 +114,10 @@ def find_symbols(tokens: Tokens) -> Symbols:
         tokens.rewrite(
             f"(?=(?:{'|'.join(glued)})(?![^ ])){pieces}", lambda match: " ".join(filter(None, match.groups()))
         )
-        words = dict.fromkeys(tokens.words)
+        words = tokens.present
     if "D" in words and variable != "D" and f"D_{variable}" in words:
         message = (
             f"the derivation is written with and without {variable}: use one spelling, and * to multiply"
         )
         raise tokens.error(tokens.words.index("D"), message)
-    return Symbols(variable, unknown, frozenset(derivations & words.keys()), frozenset(thetas & words.keys()))
+    return Symbols(variable, unknown, frozenset(derivations) & set(words), frozenset(thetas) & set(words))

@@ -5,20 +5,21 @@ from __future__ import annotations
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Container, Mapping
 
 from diffactor.errors import InputError
 from diffactor.text.limits import MAX_NESTING, MAX_SIZE
 
 _CONTINUATION = re.compile(r"(?<=[0-9])\\\r?\n[ \t]*(?=[0-9])|(?<!\\)\\\r?\n")
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"
-_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789+-()")
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"
+_FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-()")
 
 _TOKEN = r"""
     (?P<skip> \(\*.*?(?:\*\)|\Z) | %(comment)s[^\r\n]*
         | (?:(?m:^)[ \t]*%%(?![0-9i])|(?<!\S)%%(?![^\s%%]))[^\r\n]*
-        | (?m:^)[ \t]*(?:>+|sage:|(?:In|Out)\[[0-9]+\](?://\w+)?:?=)
-        | \\(?:begin|end)\{\w+\*?\} | \\label\{[^{}]*\} | \\(?:left|right)\. | \\\[(?![A-Z][a-z]\w+\])
+        | (?m:^)[ \t]*(?:>+|sage:|\.{3,4}:|(?<=\n)\.\.\.(?=[ ])|(?:In|Out)[ ]?\[[0-9]+\](?://\w+)?(?::?=|:)
+            |\(%%[io][0-9]+\)|o[0-9]+[ ]:[ ][A-Z][^\r\n]*)
+        | \\(?:begin|end)\{\w+\*?\} | \\(?:label|tag)\{[^{}]*\} | \\(?:left|right)\. | \\\[(?![A-Z][a-z]\w+\])
         | \\[\s,;:!\\()\]] | [&~`\u200b\u2061\u2062\ufeff] )
   | (?P<plain> [-+/^()] | \*(?!\*) | [A-Za-z][A-Za-z0-9]*
         | (?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)? )
@@ -30,13 +31,13 @@ _TOKEN = r"""
 """
 # `#` opens a comment, but it is also the variable in Mathematica's Root[...].
 _TOKENS, _TOKENS_WITH_SLOTS = (
-    _TOKEN % {"comment": comment, "superscripts": _SUPERSCRIPTS}
+    _TOKEN % {"comment": comment, "superscripts": SUPERSCRIPTS}
     for comment in (r"\#", r"(?m:^)[ \t]*\#(?![1^])")
 )
 
 _SPELLINGS = {
     "": r"\left \right \big \Big \bigg \Bigg \bigl \bigr \Bigl \Bigr \biggl \biggr \Biggl \Biggr \quad"
-    r" \qquad \displaystyle \textstyle \rm \it \mathrm \mathit \nonumber \notag",
+    r" \qquad \displaystyle \textstyle \rm \it \mathrm \mathit \nonumber \notag \boxed",
     "^": "** ˆ",
     "*": r"· ⋅ × ∗ ∙ • \cdot \times \ast",
     "-": "− – — ‐ ‑ ‒",
@@ -67,6 +68,7 @@ _CANONICAL = {
 }
 _CANONICAL[r"\frac"] = [r"\frac"]
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
+_DEPTH_STEP = dict.fromkeys(_CLOSING, 1) | dict.fromkeys(_CLOSING.values(), -1)
 
 
 def _plain_letter(match: re.Match[str]) -> str:
@@ -113,14 +115,17 @@ class Tokens:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_SIZE:
             raise InputError(f"the text is longer than the limit of {MAX_SIZE:,} characters")
-        self._original = text
+        self.original = text
         # Where wrapped lines were joined, and how many characters had been cut by then.
         self._joints, self._cut = [0], [0]
-        for match in _CONTINUATION.finditer(text):
-            self._joints.append(match.start() - self._cut[-1])
-            self._cut.append(self._cut[-1] + len(match[0]))
-        self._text = re.sub(r"[^\x00-\x7f]", _plain_letter, _CONTINUATION.sub("", text))
+        if "\\" in text:
+            for match in _CONTINUATION.finditer(text):
+                self._joints.append(match.start() - self._cut[-1])
+                self._cut.append(self._cut[-1] + len(match[0]))
+            text = _CONTINUATION.sub("", text)
+        self._text = text if text.isascii() else re.sub(r"[^\x00-\x7f]", _plain_letter, text)
         self.words: list[str] = []
+        self._present: dict[str, None] | None = None
         self._offsets: list[int] = []
         pattern = _TOKENS_WITH_SLOTS if "Root[" in text else _TOKENS
         for match in re.finditer(pattern, self._text, re.VERBOSE | re.DOTALL):
@@ -152,15 +157,80 @@ class Tokens:
         """An error that points to the token at this index, or to the end of the text."""
         offset = self._offsets[index] if index < len(self._offsets) else len(self._text.rstrip())
         offset += self._cut[bisect_right(self._joints, offset) - 1]
-        line = self._original.count("\n", 0, offset) + 1
-        column = offset - self._original.rfind("\n", 0, offset)
+        line = self.original.count("\n", 0, offset) + 1
+        column = offset - self.original.rfind("\n", 0, offset)
         return InputError(f"line {line}, column {column}: {message}")
 
     def character_before(self, index: int) -> str:
         offset = self._offsets[index]
         return self._text[offset - 1 : offset]
 
+    def text_before(self, index: int) -> str:
+        """The last few characters before a token, as they were typed."""
+        offset = self._offsets[index]
+        return self._text[max(offset - 16, 0) : offset]
+
+    def is_typed_as(self, index: int, *spellings: str) -> bool:
+        return self._text.startswith(spellings, self._offsets[index])
+
+    @property
+    def present(self) -> Collection[str]:
+        """The distinct words, in the order in which they first occur."""
+        if self._present is None:
+            self._present = dict.fromkeys(self.words)
+        return self._present
+
+    @property
+    def whole(self) -> range:
+        return range(len(self.words))
+
+    def joined(self, span: range) -> str:
+        return " ".join(self.words[span.start : span.stop])
+
+    def split(self, span: range, separators: Container[str]) -> list[range]:
+        """The pieces of a span between the separators that stand outside its brackets."""
+        pieces, start, depth = [], span.start, 0
+        for index in span:
+            if (word := self.words[index]) in _DEPTH_STEP:
+                depth += _DEPTH_STEP[word]
+            elif not depth and word in separators:
+                pieces.append(range(start, index))
+                start = index + 1
+        return [*pieces, range(start, span.stop)]
+
+    def inside(self, opening: int) -> range:
+        """What the bracket at this index holds."""
+        stop, depth = opening, 1
+        while depth:
+            stop += 1
+            depth += _DEPTH_STEP.get(self.words[stop], 0)
+        return range(opening + 1, stop)
+
+    def around(self, index: int) -> range:
+        """What the innermost bracket around this index holds, or the whole."""
+        depth = 0
+        for before in reversed(range(index)):
+            depth += _DEPTH_STEP.get(self.words[before], 0)
+            if depth > 0:
+                return self.inside(before)
+        return self.whole
+
+    def is_bracket(self, span: range) -> bool:
+        """Whether the span is one bracket, from its opening to its closing."""
+        is_open = bool(span) and self.words[span.start] in _CLOSING
+        return is_open and self.inside(span.start).stop == span.stop - 1
+
+    def keep(self, *spans: range) -> None:
+        """Drop all but these spans, which then follow each other in the order given."""
+        self.words = [word for span in spans for word in self.words[span.start : span.stop]]
+        self._offsets = [offset for span in spans for offset in self._offsets[span.start : span.stop]]
+        self._present = None
+
+    def rename(self, names: Mapping[str, str]) -> None:
+        self.words, self._present = [names.get(word, word) for word in self.words], None
+
     def replace(self, start: int, stop: int, words: list[str]) -> None:
+        self._present = None
         self._offsets[start:stop] = self._offsets[start : start + 1] * len(words)
         self.words[start:stop] = words
 
@@ -177,3 +247,4 @@ class Tokens:
             offsets += self._offsets[done:start] + [self._offsets[start]] * len(new)
             done, position = start + match[0].count(" ") + 1, match.end() + 1
         self.words, self._offsets = words + self.words[done:], offsets + self._offsets[done:]
+        self._present = None
