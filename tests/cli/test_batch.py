@@ -82,7 +82,7 @@ def test_the_time_limit_costs_one_row():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the limit is enforced on Linux")
 def test_the_memory_limit_costs_one_row():
-    text = "a, Dx + (x + 1)^30000\nb, Dx^3 - 2\n"
+    text = "a, Dx + (x + 1)^25000\nb, Dx^3 - 2\n"
     large, small = rows(run("batch", "-", "--memory", 100, "--jobs", 1, stdin=text).stdout)
     assert "memory" in large["error"]
     assert small["status"] == "proved"
