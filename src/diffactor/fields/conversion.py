@@ -7,13 +7,13 @@ from typing import Any, TypeGuard
 
 from flint import fmpq
 
-from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
+from diffactor.fields.numbers import RATIONAL_TYPES, SCALAR_TYPES
 from diffactor.fields.protocols import Scalar, ScalarLike
 
 
 def is_scalar(value: object) -> TypeGuard[ScalarLike]:
     """Whether the value is one that our fields take as it is."""
-    return isinstance(value, (Algebraic, *RATIONAL_TYPES))
+    return isinstance(value, SCALAR_TYPES)
 
 
 def part_of(value: object, name: str) -> Any:
