@@ -148,13 +148,14 @@ def test_a_dask_cluster_gives_the_same_rows(tmp_path):
         wait_until(lambda: not cluster.scheduler.workers)
         process = start("batch", source, *options)
         wait_until(lambda: any("solve" in str(key) for key in list(cluster.scheduler.tasks)))
+        assert "has no workers" in process.stderr.readline()
     output, errors = process.communicate(timeout=120)
     assert (process.returncode, output) == (2, "")
     assert "lost the Dask scheduler" in errors and "Traceback" not in errors
 
 
 def test_an_absent_scheduler_or_extra_is_named(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("diffactor.cli.batch.run._CONNECTION_SECONDS", 0.2)
+    monkeypatch.setattr("diffactor.cli.batch.pools._CONNECTION_SECONDS", 0.2)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

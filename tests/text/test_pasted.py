@@ -55,6 +55,7 @@ def in_x(operator):
         "Example 3: P = 2*Dx^2 - x",
         "2y'' = xy, y(0) = 1, y'(0) = 0.",
         "Dop = 2*Dx^2 - x",
+        "```maple\nL := 2*Dx^2 - x;\n```\n",
         r"\mathcal{D}_{2,1} = 2\partial_x^2 - x \tag{4.1}",
         r"\hat{H} = 2\partial_x^2 - x",
         r"P(x, \partial_x) = 2\partial_x^2 - x",
@@ -170,3 +171,8 @@ def test_warnings_can_be_collected_each_time():
         with collected_warnings() as messages:
             assert parse("D + 3I") == Dx + 3 * (x**0 * square_root(-1))
         assert len(messages) == 1
+
+
+def test_lines_that_could_be_several_operators_are_summed_with_a_warning():
+    with pytest.warns(InputWarning, match="read as one operator"):
+        assert parse("Dx^2 - x\n-Dx + 1") == Dx**2 - Dx - x + 1

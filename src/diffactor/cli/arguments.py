@@ -138,9 +138,12 @@ def _add_batch(commands: Any) -> None:
         help="a file (one operator, JSON Lines or 'name, operator' lines), a folder, or - for standard input",
     )
     batch.add_argument(
-        "-o", "--output", type=_text, metavar="FILE", help="append here; rows it has are skipped"
+        "-o", "--output", type=_text, metavar="FILE", help="write here; its rows stay, but errors are retried"
     )
-    batch.add_argument("--lines", action="store_true", help="read one unnamed operator from each line")
+    layout = batch.add_mutually_exclusive_group()
+    layout.add_argument("--lines", action="store_true", help="read one unnamed operator from each line")
+    layout.add_argument("--whole", action="store_true", help="read each file as one operator")
+    batch.add_argument("--retry-undecided", action="store_true", help="do the output's undecided rows again")
     _add_syntax(batch)
     _add_search(batch)
     _add_timeout(batch, "for each operator (default 300)", 300)

@@ -10,9 +10,11 @@ from contextlib import contextmanager
 from itertools import pairwise
 from types import FrameType
 
+from diffactor.text.lines import could_be_several
 from diffactor.text.symbols import Symbols
 from diffactor.text.tokens import Tokens
 
+LINES_ARE_ONE = "the lines are read as one operator, though each could be one: indent those that continue"
 _IDENTITY = "I is read as sqrt(-1): if it is the identity, write 1 in its place (or sqrt(-1) to confirm)"
 
 
@@ -39,7 +41,13 @@ def collected_warnings() -> Iterator[list[str]]:
     messages += [str(warning.message) for warning in caught if warning.category is InputWarning]
 
 
-def warn_of_identity(tokens: Tokens, symbols: Symbols) -> None:
+def warn_of_doubts(tokens: Tokens, symbols: Symbols) -> None:
+    if "\n" in tokens.original.strip() and could_be_several(tokens.original.split("\n")):
+        _warn(LINES_ARE_ONE)
+    _warn_of_identity(tokens, symbols)
+
+
+def _warn_of_identity(tokens: Tokens, symbols: Symbols) -> None:
     """Textbooks write D^2 + 3I, where I is the identity: it then ends just the terms without a derivation."""
     if "I" not in tokens.present:
         return

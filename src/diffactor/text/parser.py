@@ -9,7 +9,7 @@ from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
 from diffactor.processes.locking import exclusive
 from diffactor.text.constants import over_smallest_field
-from diffactor.text.doubts import warn_of_identity
+from diffactor.text.doubts import warn_of_doubts
 from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.idioms import reduce_idioms
 from diffactor.text.kinds import not_homogeneous, refuse_other_kinds, right_side_term
@@ -54,7 +54,7 @@ def read_operator(text: str, syntax: str, constants: Mapping[str, Scalar], varia
     if isinstance(result, Size):  # large, but within the limits as far as can be told
         result = _read(Reader(tokens, symbols, syntax, constants, forecasts=False), tokens, symbols)
     assert isinstance(result, Operator)
-    warn_of_identity(tokens, symbols)
+    warn_of_doubts(tokens, symbols)
     return result
 
 

@@ -1,61 +1,34 @@
-"""Find the operators in files and folders. Reading never fails: what is unreadable becomes a faulty entry."""
+"""Find the operators in files and folders. What is unreadable becomes a faulty entry."""
 
 from __future__ import annotations
 
-import csv
+import io
 import json
 import os
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
 
+from diffactor.cli.batch.records import Entry, Remarks
+from diffactor.cli.batch.tables import (
+    content_rows,
+    find_layout,
+    is_blank,
+    is_comment,
+    joined_rows,
+    table_entries,
+)
 from diffactor.errors import InputError
 from diffactor.text.files import UNDECODABLE, read_lines
 from diffactor.text.limits import MAX_SIZE
-from diffactor.text.tokens import is_balanced
+from diffactor.text.lines import could_be_several
 
 # How many lines are looked at to tell the kind of a file: the first may be a title, or be the bad one.
 _SAMPLE = 20
-_SEPARATORS = ",;\t"
-# Spreadsheets may start a file with sep=; and text copied from a page may sit in a fence.
-_COMMENTS = ("#", "%", "//", "sep=", "```")
-_QUOTED = r"""\s*("(?:[^"]|"")*"|'[^']*')\s*"""
-
-
-class Entry(NamedTuple):
-    """An operator's text or, with `is_faulty`, the reason why there is none."""
-
-    source: str
-    name: str | None
-    text: str
-    is_faulty: bool = False
-
-
-def _is_blank(line: str) -> bool:
-    return not line.strip(_SEPARATORS + " \n\x1a") or line.lstrip().startswith(_COMMENTS)
-
-
-def _unquoted(field: str) -> str:
-    quoted = re.fullmatch(_QUOTED, field)
-    return quoted[1][1:-1].replace('""', '"') if quoted else field.strip()
-
-
-def _split(line: str, separator: str) -> tuple[str, str] | None:
-    found = re.match(f"({_QUOTED}|[^{separator}]*){separator}", line)
-    return (found[1], line[found.end() :]) if found else None
-
-
-def _is_named(line: str, separator: str) -> bool:
-    """Whether this is a name and an operator, and not a piece of one long operator such as `x, 2) + ...`."""
-    name, rest = _split(line, separator) or ("", "")
-    if not name.strip() or _is_blank(rest) or not is_balanced(rest):
-        return False
-    if re.fullmatch(_QUOTED, name):
-        return True
-    if separator == "\t" and re.search(r"[-+/]\s*\t|\t\s*[+*/^=]|\t\s*- ", line):
-        return False
-    return is_balanced(name) and not re.search(r"[=\\^*\[{]", name) and not re.match(r"[^(\[{]*[)\]}]", rest)
+_LINES_OR_WHOLE = (
+    "each line could be an operator by itself: give --lines if it is, or --whole if the file is one operator"
+)
+_Lines = Iterator[tuple[int, str]]
 
 
 def _json_entries(source: str, text: str) -> list[Entry]:
@@ -77,53 +50,55 @@ def _json_entry(source: str, record: object) -> Entry:
     return Entry(source, name, record["operator"])
 
 
-def _fields(line: str, separator: str) -> list[str]:
-    csv.field_size_limit(2 * MAX_SIZE)
-    return [field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-
-
-def _table_entries(rows: Iterable[tuple[str, str]], separator: str) -> Iterator[Entry]:
-    columns: list[str] = []
-    for source, line in rows:
-        fields = _fields(line, separator)
-        if "operator" in (titles := [field.lower() for field in fields]):
-            columns = titles
-        elif columns not in ([], ["name", "operator"]):
-            record = dict(zip(columns, fields, strict=False))
-            if len(fields) == len(columns):
-                yield Entry(source, record.get("name"), record["operator"])
-            else:
-                fault = f"the line has {len(fields)} fields, and the header {len(columns)}"
-                yield Entry(source, None, fault, is_faulty=True)
-        elif parts := _split(line, separator):  # the operator may hold commas without being quoted
-            yield Entry(source, _unquoted(parts[0]), _unquoted(parts[1].rstrip(separator + " \n")))
-        else:
-            yield Entry(source, None, f"expected a name, {separator!r} and an operator", is_faulty=True)
-
-
-def _file_entries(path: str, by_line: bool) -> Iterator[Entry]:
-    lines = enumerate(read_lines(path), 1)
+def _sampled(lines: _Lines) -> tuple[list[str], _Lines]:
+    """The first lines with content, and all the lines again."""
     start: list[tuple[int, str]] = []
     sample: list[str] = []
     for number, line in lines:
         start.append((number, line))
-        sample += [] if _is_blank(line) else [line]
+        sample += [] if is_blank(line) else [line]
         if len(sample) == _SAMPLE:
             break
-    rows = ((f"{path}:{number}", line) for number, line in chain(start, lines) if not _is_blank(line))
-    votes = {separator: sum(_is_named(line, separator) for line in sample) for separator in _SEPARATORS}
-    separator = max(votes, key=votes.__getitem__)
-    whole = (line for _, line in chain(start, lines))
-    if by_line:
-        yield from (Entry(source, None, line.strip()) for source, line in rows)
-    elif re.match(r'\s*(\[\s*\{|\{ *\n)\s*"', "".join(sample)):
-        yield from _json_entries(path, "".join(whole))
-    elif any(re.match(r'\s*\{\s*"', line) for line in sample):
-        yield from chain.from_iterable(_json_entries(source, line) for source, line in rows)
-    elif votes[separator] or "operator" in (_unquoted(line).lower() for line in sample[:1]):
-        yield from _table_entries(rows, separator)
+    return sample, chain(start, lines)
+
+
+def _whole_text(lines: _Lines) -> str:
+    """Cut just past the limit, where the parser refuses it."""
+    text = io.StringIO()
+    for _, line in lines:
+        text.write(line)
+        if text.tell() > MAX_SIZE:
+            break
+    return text.getvalue()[: MAX_SIZE + 1]
+
+
+def _table_or_operator(path: str, lines: _Lines, remarks: Remarks) -> Iterator[Entry]:
+    sample, rows = _sampled(joined_rows(lines))
+    if layout := find_layout(sample):
+        separator, titles = layout
+        remarks.skipped += titles
+        yield from table_entries(islice(content_rows(path, rows, remarks), titles, None), separator)
+        return
+    text = _whole_text(rows)
+    if could_be_several(text.split("\n")):
+        remarks.refusals.append(f"{path}: {_LINES_OR_WHOLE}")
     else:
-        yield Entry(path, None, "".join(islice(chain.from_iterable(whole), MAX_SIZE + 1)))
+        yield Entry(path, None, text)
+
+
+def _file_entries(path: str, by_line: bool, whole: bool, remarks: Remarks) -> Iterator[Entry]:
+    sample, lines = _sampled(enumerate(read_lines(path), 1))
+    if whole:
+        yield Entry(path, None, _whole_text(lines))
+    elif by_line:
+        yield from (Entry(source, None, line.strip()) for source, line in content_rows(path, lines, remarks))
+    elif re.match(r'\s*(\[\s*\{|\{ *\n)\s*"', "".join(sample)):
+        yield from _json_entries(path, "".join("\n" if is_comment(line) else line for _, line in lines))
+    elif any(re.match(r'\s*\{\s*"', line) for line in sample):
+        for source, line in content_rows(path, lines, remarks):
+            yield from _json_entries(source, line)
+    else:
+        yield from _table_or_operator(path, lines, remarks)
 
 
 def _with_sound_name(entry: Entry) -> Entry:
@@ -142,11 +117,17 @@ def _paths(source: str) -> Iterator[str]:
         yield from (os.path.join(folder, name) for name in sorted(names) if not name.startswith("."))
 
 
-def find_entries(sources: Iterable[str], by_line: bool, output: str | None) -> Iterator[Entry]:
+def find_entries(
+    sources: Iterable[str],
+    by_line: bool,
+    output: str | None,
+    whole: bool = False,
+    remarks: Remarks | None = None,
+) -> Iterator[Entry]:
     """Every operator in the sources, in a fixed order. The output file is passed over."""
     for path in chain.from_iterable(map(_paths, sources)):
         if output is None or os.path.realpath(path) != os.path.realpath(output):
             try:
-                yield from map(_with_sound_name, _file_entries(path, by_line))
+                yield from map(_with_sound_name, _file_entries(path, by_line, whole, remarks or Remarks()))
             except InputError as error:
                 yield Entry(path, None, str(error), is_faulty=True)

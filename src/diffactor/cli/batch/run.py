@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import json
-import logging
 import os
 import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from diffactor.cli import status
-from diffactor.cli.batch.entries import Entry, find_entries
+from diffactor.cli.batch import pools
+from diffactor.cli.batch.entries import find_entries
+from diffactor.cli.batch.history import History
 from diffactor.cli.batch.journal import open_journal
-from diffactor.cli.batch.solver import Settings, close_workers, failure, solve
+from diffactor.cli.batch.records import Entry, Remarks
+from diffactor.cli.batch.solver import Settings, failure, solve
 from diffactor.cli.explain import counted
 from diffactor.cli.progress import StatusLine
 from diffactor.errors import InputError
-from diffactor.text.extras import optional_module
+from diffactor.text.doubts import LINES_ARE_ONE
 from diffactor.text.files import STANDARD_INPUT
 
-_CONNECTION_SECONDS = 10
+_QUIET_SECONDS = 2
+_WARNINGS_SHOWN = 10
 _Pending = dict[Future[dict[str, Any]], tuple[str, Entry]]
 
 
@@ -35,40 +37,6 @@ def _keyed(entries: Iterable[Entry]) -> Iterator[tuple[str, Entry]]:
         digest = hashlib.sha256(json.dumps([entry.name, entry.text]).encode()).hexdigest()[:24]
         seen[digest] += 1
         yield digest if seen[digest] == 1 else f"{digest}-{seen[digest]}", entry
-
-
-@contextlib.contextmanager
-def _local(jobs: int | None, pending: _Pending) -> Iterator[tuple[Executor, int]]:
-    jobs = jobs or (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1)
-    with ThreadPoolExecutor(jobs) as executor:
-        try:
-            yield executor, jobs
-        finally:
-            # After Ctrl-C, a thread may be about to start one more child.
-            while [future for future in pending if not future.cancel() and not future.done()]:
-                close_workers(busy_too=True)
-                wait(pending, timeout=0.05)
-            close_workers()
-
-
-@contextlib.contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
-    distributed = optional_module("distributed", "dask")
-    for name in ("distributed", "distributed.client"):  # they log a traceback for what is reported below
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    try:
-        client = distributed.Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        try:
-            yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 16)
-        except CancelledError:
-            raise InputError(
-                f"lost the Dask scheduler at {address}: run the command again to resume"
-            ) from None
-        with contextlib.suppress(OSError):
-            client.run(close_workers, on_error="ignore")
 
 
 def _outcome(future: Future[dict[str, Any]]) -> dict[str, Any]:
@@ -85,6 +53,25 @@ def _tally(counts: Counter[str]) -> str:
     )
 
 
+def _summarize(counts: Counter[str], history: History, remarks: Remarks) -> None:
+    details = [
+        (history.kept, f"{history.kept:,} from an earlier run"),
+        (history.retried, f"{history.retried:,} retried"),
+        (remarks.skipped, f"{counted(remarks.skipped, 'line')} skipped as comment or title"),
+        (len(remarks.refusals), f"{counted(len(remarks.refusals), 'file')} not read"),
+        (len(remarks.warnings), counted(len(remarks.warnings), "warning")),
+    ]
+    aside = ", ".join(words for count, words in details if count)
+    if counts:
+        print(_tally(counts) + (f" ({aside})" if aside else ""), file=sys.stderr)
+    messages = [f"warning: {warning}" for warning in remarks.warnings[:_WARNINGS_SHOWN]]
+    if len(remarks.warnings) > _WARNINGS_SHOWN:
+        messages.append(f"and {counted(len(remarks.warnings) - _WARNINGS_SHOWN, 'more warning')}")
+    for message in messages + remarks.refusals:
+        # A name may hold a line break or a terminal's control codes.
+        print("diffactor:", "".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+
+
 def run(options: Namespace) -> int:
     for source in options.inputs:
         if source != STANDARD_INPUT and not os.path.exists(source):
@@ -96,37 +83,56 @@ def run(options: Namespace) -> int:
     )
     counts: Counter[str] = Counter()
     pending: _Pending = {}
-    resumed = 0
+    remarks = Remarks()
     with (
-        _cluster(options.scheduler) if options.scheduler else _local(options.jobs, pending) as (
-            executor,
-            slots,
-        ),
+        pools.cluster(options.scheduler) if options.scheduler else pools.local(options.jobs, pending) as pool,
         open_journal(options.output) as journal,
         StatusLine(enabled=options.output is not None or not sys.stdout.isatty()) as line,
     ):
+        history = History(journal.rows, options.retry_undecided)
+
+        def count(entry: Entry, state: str, warnings: Iterable[str]) -> None:
+            counts[state] += 1
+            remarks.warnings += [f"{entry.label}: {warning}" for warning in warnings]
 
         def record(key: str, entry: Entry, outcome: dict[str, Any]) -> None:
-            journal.write({"name": entry.name or entry.source, "source": entry.source, "key": key, **outcome})
-            counts[outcome["status"]] += 1
+            earlier = journal.rows.get(key)
+            if earlier and earlier.status == "undecided" and outcome["status"] == "error":
+                count(entry, earlier.status, [f"the earlier row stays, as now: {outcome['error']}"])
+                return
+            found = [entry.warning, *outcome.pop("warnings", ())]
+            warnings = [text for text in found if text and not (options.whole and text == LINES_ARE_ONE)]
+            row = {"name": entry.label, "source": entry.source, "key": key, **outcome}
+            journal.write({**row, "warnings": warnings} if warnings else row)
+            count(entry, outcome["status"], warnings)
 
         def drain(limit: int) -> None:
             while len(pending) > limit:
                 line.show(_tally(counts))
-                for future in wait(pending, return_when=FIRST_COMPLETED).done:
+                done = wait(pending, _QUIET_SECONDS, FIRST_COMPLETED).done
+                for future in done:
                     record(*pending.pop(future), _outcome(future))
+                if not done:
+                    pool.watch()
 
-        for key, entry in _keyed(find_entries(options.inputs, options.lines, options.output)):
-            if key in journal.statuses:
-                counts[journal.statuses[key]] += 1
-                resumed += 1
+        for key, entry in _keyed(
+            find_entries(options.inputs, options.lines, options.output, options.whole, remarks)
+        ):
+            if kept := history.row_to_keep(key, entry):
+                count(entry, kept.status, kept.warnings or filter(None, [entry.warning]))
             elif entry.is_faulty:
                 record(key, entry, failure(entry.text))
             else:
-                pending[executor.submit(solve, entry.text, settings)] = key, entry
-                drain(2 * slots)  # enough to keep every slot busy, without reading a database into memory
+                pending[pool.executor.submit(solve, entry.text, settings)] = key, entry
+                drain(
+                    2 * pool.slots
+                )  # enough to keep every slot busy, without reading a database into memory
         drain(0)
-    if not counts:
+        remarks.warnings[:0] = history.changed_names()
+        journal.drop(history.outdated_errors())
+    _summarize(counts, history, remarks)
+    if not counts and not remarks.refusals:
         raise InputError("found no operator in the input")
-    print(_tally(counts) + (f" ({resumed:,} from an earlier run)" if resumed else ""), file=sys.stderr)
-    return status.BAD_INPUT if counts["error"] else status.UNDECIDED if counts["undecided"] else status.PROVED
+    if counts["error"] or remarks.refusals:
+        return status.BAD_INPUT
+    return status.UNDECIDED if counts["undecided"] else status.PROVED

@@ -1,0 +1,29 @@
+"""What the readers of a batch's inputs give: entries, and remarks for the summary."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    """An operator's text or, with `is_faulty`, the reason why there is none."""
+
+    source: str
+    name: str | None
+    text: str
+    is_faulty: bool = False
+    warning: str | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.source
+
+
+@dataclass
+class Remarks:
+    """What the rows do not show."""
+
+    skipped: int = 0  # comments and titles
+    warnings: list[str] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)  # why a file gave no entry
