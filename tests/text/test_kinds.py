@@ -60,6 +60,7 @@ KINDS = {
         "'diff(y,x) + y = %e^x",
         "dsolve(diff(y(x),x) = g(x), y(x))",
         "Dx^2 + 1 = exp(x)",
+        "D^2 y + y = f(x)",
     ],
     "name or the product": ["y'' + kx y = 0", "y'' + by' = 0", "Dx^2 + ax"],
 }

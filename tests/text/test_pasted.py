@@ -55,6 +55,8 @@ def in_x(operator):
         "Example 3: P = 2*Dx^2 - x",
         "2y'' = xy, y(0) = 1, y'(0) = 0.",
         "Dop = 2*Dx^2 - x",
+        "Picard-Fuchs operator L = 2*Dx^2 - x",
+        r"\text{The operator: } 2\partial_x^2 - x",
         "```maple\nL := 2*Dx^2 - x;\n```\n",
         r"\mathcal{D}_{2,1} = 2\partial_x^2 - x \tag{4.1}",
         r"\hat{H} = 2\partial_x^2 - x",
@@ -89,6 +91,9 @@ def test_a_call_shows_whether_symbols_commute():
         "ky = y''",
         "ky = D^2 y",
         "v = y'",
+        r"\lambda = y'' + y",
+        r"\alpha \beta = y''",
+        r"\omega \lambda y = y''",
         "g(x) = y'' + y",
         "force == y''[x]",
         "x = diff(y, x)",
@@ -176,3 +181,8 @@ def test_warnings_can_be_collected_each_time():
 def test_lines_that_could_be_several_operators_are_summed_with_a_warning():
     with pytest.warns(InputWarning, match="read as one operator"):
         assert parse("Dx^2 - x\n-Dx + 1") == Dx**2 - Dx - x + 1
+
+
+def test_the_number_of_an_equation_is_a_factor_with_a_warning():
+    with pytest.warns(InputWarning, match="number of the equation"):
+        assert parse("(3)  y'' + y = 0") == 3 * Dx**2 + 1

@@ -44,6 +44,8 @@ def collected_warnings() -> Iterator[list[str]]:
 def warn_of_doubts(tokens: Tokens, symbols: Symbols) -> None:
     if "\n" in tokens.original.strip() and could_be_several(tokens.original.split("\n")):
         _warn(LINES_ARE_ONE)
+    if "=" in tokens.present and (number := re.match(r"\s*(\([0-9.]+\))\s+[\w\\(]", tokens.original)):
+        _warn(f"{number[1]} is read as a factor: if it is the number of the equation, remove it")
     _warn_of_identity(tokens, symbols)
 
 

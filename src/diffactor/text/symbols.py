@@ -57,6 +57,8 @@ def _find_unknown(joined: str, names: list[str]) -> str | None:
     if marked := [name for name in marked if name in names]:
         name = min(marked, key=len)
         return name[1] if len(name) == 2 and name[0] in USUAL_VARIABLES and name[1].isalpha() else name
+    if is_equation and re.search(r"\bD(?: \^ \d+)? y\b", joined):  # and not the f of D^2 y = f(x)
+        return "y"
     for name in USUAL_UNKNOWNS:
         if re.search(rf"\b{name} \( {NAME} \)", joined):
             return name

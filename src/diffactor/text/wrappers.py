@@ -44,11 +44,23 @@ _CONDITION = re.compile(
 )
 
 
-def _label_length(tokens: Tokens, span: range) -> int:
-    """How many tokens the `L :=`, `my_eq =` or `L(y) =` at the start has, or 0 if there is none."""
-    found = _LABEL.match(tokens.joined(span[:_LABEL_TOKENS]))
+def _worded_label_length(tokens: Tokens, span: range, start: str) -> int:
+    """The length of a label such as `Bessel operator =`, whose words occur nowhere else."""
+    found = re.match(r"(?:[A-Za-z]{2,} (?:- )?)+[A-Za-z]{4,} (?:[A-Z0-9]\w* )?:?= ", start)
     if found is None:
         return 0
+    length = found[0].count(" ")
+    words, rest = set(found[0].split()[:-1]) - {"-"}, tokens.words[span.start + length : span.stop]
+    is_prose = all(tokens.is_typed_as(index, tokens.words[index]) for index in span[:length])  # no \alpha
+    return length if is_prose and words.isdisjoint(rest) and not has_derivative(tokens, span[:length]) else 0
+
+
+def _label_length(tokens: Tokens, span: range) -> int:
+    """How many tokens the `L :=`, `my_eq =` or `L(y) =` at the start has, or 0 if there is none."""
+    start = tokens.joined(span[:_LABEL_TOKENS])
+    found = _LABEL.match(start)
+    if found is None:
+        return _worded_label_length(tokens, span, start)
     name, length = found["name"], found[0].count(" ")
     if found["sign"] == ":=" or found["accent"] in ("mathcal ", "mathscr ", "cal "):
         return length
@@ -68,7 +80,8 @@ def _label_length(tokens: Tokens, span: range) -> int:
         return length
     # The left side of an equation may be a right side by another name: g(x) = y'', v = y' or kR = R''.
     is_function = not rest.union(USUAL_VARIABLES).isdisjoint((found["argument"] or "").split()[1:-1])
-    is_term = is_short and (name[-1] in rest or (len(name) == 1 and name.islower() and "'" in rest))
+    is_letter = name.islower() and (len(name) == 1 or not tokens.is_typed_as(span.start, name))  # or Greek
+    is_term = (is_short and name[-1] in rest) or (is_letter and "'" in rest)
     return 0 if is_function or is_term or tokens.is_typed_as(span[length - 1], "==") else length
 
 
