@@ -28,6 +28,14 @@ def test_clustered_points_are_told_apart_and_drawn(capsys, tmp_path):
     assert "Detail A" in (tmp_path / "loops.svg").read_text()
 
 
+def test_a_singular_base_is_named_and_drawn(capsys, tmp_path):
+    command = ["monodromy", "x*(1 - x)*Dx^2 + (1 - 2*x)*Dx - 1/4", "--base", "0"]
+    assert main([*command, "--plot", str(tmp_path / "loops.svg")]) == 0
+    assert "local basis at the base point 0" in capsys.readouterr().out
+    assert main([*command, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["singular_base"] is True
+
+
 def test_no_singular_point(capsys, tmp_path):
     assert main(["monodromy", "Dx^2 - x", "--plot", str(tmp_path / "loops.png")]) == 0
     assert capsys.readouterr().out.startswith("0 finite singular points")
@@ -35,10 +43,14 @@ def test_no_singular_point(capsys, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [(["--base", "0"], "singular"), (["--plot", "a.doc"], ".png"), (["--plot", "absent/a.png"], "no folder")],
+    [
+        (["--base", "0"], "irregular"),
+        (["--plot", "a.doc"], ".png"),
+        (["--plot", "absent/a.png"], "no folder"),
+    ],
 )
 def test_bad_options(capsys, options, cause):
-    assert main(["monodromy", "x*Dx - 1", *options]) == 2
+    assert main(["monodromy", "x^2*Dx - 1", *options]) == 2
     assert cause in capsys.readouterr().err
 
 

@@ -43,9 +43,10 @@ def _point_texts(points: tuple[acb, ...]) -> list[str]:
 
 
 def _words(result: Monodromy, bits: int) -> str:
+    columns = "coefficients in the local basis" if result.singular_base else "columns (f, f', ...)"
     lines = [
         f"{counted(len(result.points), 'finite singular point')}."
-        f" The matrices act on columns (f, f', ...) at the base point {result.base}."
+        f" The matrices act on {columns} at the base point {result.base}."
     ]
     for number, (point, matrix) in enumerate(
         zip(_point_texts(result.points), result.matrices, strict=True), 1
@@ -62,6 +63,7 @@ def _data(result: Monodromy, bits: int) -> dict[str, object]:
 
     return {
         "base": str(result.base),
+        "singular_base": result.singular_base,
         "points": [ball(point) for point in result.points],
         "loops": [[str(vertex) for vertex in loop] for loop in result.loops],
         "matrices": [

@@ -71,7 +71,10 @@ def discs_of(operator):
     form = LocalForm(equation, singularity.point.moved(step / 3, 0), singularity.point.moved(step, 0))
     yield OrdinaryDisc(form, 1), (0, 2)
     if singularity.expandable:
-        yield SingularDisc(equation, singularity, step, 1, canonical=True), (0, 1, 6, -1)
+        yield (
+            SingularDisc(equation, singularity, singularity.point.moved(step, 0), 1, canonical=True),
+            (0, 1, 6, -1),
+        )
 
 
 def values(disc, ports, bits):

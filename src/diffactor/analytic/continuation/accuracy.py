@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import ceil
 
 from flint import acb_mat, arb
 
 from diffactor.analytic.series.equation import OutOfReach
-from diffactor.balls.magnitudes import HUGE, radius_bits
+from diffactor.balls.magnitudes import HUGE, log2, radius_bits
 from diffactor.errors import PrecisionError
 
 # From here on a first pass at low precision, to measure the loss, costs less than a wrong guess.
@@ -16,24 +16,37 @@ PILOT_FROM_BITS, PILOT_BITS = 2500, 64
 LARGEST_LOSS = 1 << 21
 
 
-def to_accuracy(compute: Callable[[int], list[acb_mat]], bits: int, expected_loss: int) -> list[acb_mat]:
-    """Call `compute` with ever more bits, until no radius in its matrices exceeds 2^-bits."""
-    work = PILOT_BITS + expected_loss if bits >= PILOT_FROM_BITS else bits + bits // 24 + expected_loss
+def is_tight(matrices: Iterable[acb_mat], bits: int) -> bool:
+    """Whether no radius exceeds 2^-bits."""
     limit = arb((1, -bits))
+    parts = (part for matrix in matrices for z in matrix.entries() for part in (z.real, z.imag))
+    return all(part.is_finite() and part.rad() <= limit for part in parts)
+
+
+def expected_loss(order: int, transitions: int) -> int:
+    """A guess at the bits that a product of so many transitions loses."""
+    return 12 + order * (2 + 2 * transitions.bit_length())
+
+
+def to_accuracy(compute: Callable[[int], list[acb_mat]], bits: int, loss: int) -> list[acb_mat]:
+    """Call `compute` with ever more bits, until no radius in its matrices exceeds 2^-bits."""
+    work = PILOT_BITS + loss if bits >= PILOT_FROM_BITS else bits + bits // 24 + loss
     while True:
         try:
             matrices = compute(work)
         except OutOfReach:
             raise
         except PrecisionError:
-            width = HUGE
+            width, size = HUGE, 0.0
         else:
-            parts = (part for matrix in matrices for z in matrix.entries() for part in (z.real, z.imag))
-            if all(part.is_finite() and part.rad() <= limit for part in parts):
+            if is_tight(matrices, bits):
                 return matrices
             width = max(map(radius_bits, matrices))
-        # Radii above 1 multiply one another, and say too much.
-        missing = bits + ceil(min(width, 3 * work)) if width < HUGE else work
+            size = max(
+                (log2(z.abs_lower()) for m in matrices for z in m.entries() if z.is_finite()), default=0
+            )
+        # Radii above 1 multiply one another, and say too much unless the entries are sure to be as large.
+        missing = bits + ceil(min(width, max(3 * work, size))) if width < HUGE or size >= HUGE else work
         work += max(0, missing) + 32 + bits // 256
         if work > bits + bits // 8 + LARGEST_LOSS:
             raise OutOfReach("the solutions grow too large")

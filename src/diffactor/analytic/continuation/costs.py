@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from diffactor.analytic.plane.grid import Grid, Position, between, distance
-from diffactor.analytic.plane.points import Point
+from diffactor.analytic.plane.points import Point, gaussian_point
 from diffactor.analytic.plane.singularities import Singularity
-from diffactor.analytic.series.discs import Disc
+from diffactor.analytic.series.discs import Disc, OrdinaryDisc
 from diffactor.analytic.series.equation import Equation
 from diffactor.analytic.series.frobenius import SingularDisc
 
@@ -27,6 +27,8 @@ RATE_BITS = 40
 # Solutions that change by a factor e^rate over half a step need some e rate terms of some rate more bits.
 # Past this rate, plus a share of the precision, shorter steps are cheaper.
 CALM_RATE = 60
+# From this precision on, steps with exact recurrences repay the extra discs of the bit-burst method.
+BURST_FROM_BITS = 3000
 
 
 def series_cost(
@@ -48,18 +50,27 @@ def ordinary_cost(equation: Equation, bits: float, decay: float, real: bool) -> 
     return series_cost(equation, bits, decay, equation.order, 1, True, real)
 
 
-def singular_cost(
-    equation: Equation, singularity: Singularity, bits: float, decay: float, real: bool
-) -> float:
+def singular_cost(equation: Equation, xi: Singularity, bits: float, decay: float, real: bool) -> float:
     total = 0.0
-    for group in singularity.classes:
-        levels = min(group.multiplicity, singularity.place.multiplicity + 1)
+    for group in xi.classes:
+        levels = min(group.multiplicity, xi.place.multiplicity + 1)
         rational = isinstance(group.lowest, fmpq)
-        exact, lanes = rational and singularity.point.anchor is None, group.multiplicity - levels + 1
-        total += series_cost(
-            equation, bits + singularity.spread, decay, lanes, levels, exact, real and rational
-        )
+        exact, lanes = rational and xi.point.anchor is None, group.multiplicity - levels + 1
+        total += series_cost(equation, bits + xi.spread, decay, lanes, levels, exact, real and rational)
     return total
+
+
+def piece_count(disc: OrdinaryDisc, bits: int) -> int:
+    """Into how many steps to cut one, for the rate at which the solutions change there."""
+    count = disc.amplification.rate // (CALM_RATE + bits // 2)
+    return min(count, 1 << RATE_BITS) if count > 1 else 1
+
+
+def burst_bits(equation: Equation, bits: int) -> int:
+    """The bits of the longest point at which the recurrence is still short and exact, or 0 for none."""
+    if bits < BURST_FROM_BITS or gaussian_point(equation.field.generator) is None:
+        return 0
+    return max(0, bits // 4 - equation.height) // max(1, equation.length)
 
 
 class Estimates:
@@ -70,23 +81,23 @@ class Estimates:
         self._circles: dict[Singularity, tuple[float, int]] = {}
         self._rates: dict[tuple[Singularity, int], float] = {}
 
-    def _rate(self, singularity: Singularity, radius: int) -> float:
+    def _rate(self, xi: Singularity, radius: int) -> float:
         """The solutions change by about e^rate over the radius, at that distance from a singular point."""
-        if (singularity, radius) not in self._rates:
-            x, y = self.grid.positions[singularity]
-            self._rates[singularity, radius] = self._rate_at((x + radius, y), radius)
-        return self._rates[singularity, radius]
+        if (xi, radius) not in self._rates:
+            x, y = self.grid.positions[xi]
+            self._rates[xi, radius] = self._rate_at((x + radius, y), radius)
+        return self._rates[xi, radius]
 
     def _rate_at(self, position: Position, length: int) -> float:
         logarithm = self.equation.wave_number(self.grid.point(position)) + math.log2(length) - self.grid.bits
         return float(max(0.0, 2 ** min(logarithm, RATE_BITS) - self.equation.order / 2))
 
-    def rate(self, singularity: Singularity) -> float:
-        return self._rate(singularity, self.grid.gaps[singularity] // 2)
+    def rate(self, xi: Singularity) -> float:
+        return self._rate(xi, self.grid.gaps[xi] // 2)
 
-    def _growth(self, singularity: Singularity, rate: float) -> float:
+    def _growth(self, xi: Singularity, rate: float) -> float:
         """The bits that growth costs in Frobenius' series, which the powers of x - ξ take no part in."""
-        powers = 2.0 ** min(singularity.exponent_bits - 3, RATE_BITS) if singularity.expandable else 0
+        powers = 2.0 ** min(xi.exponent_bits - 3, RATE_BITS) if xi.expandable else 0
         return GROWTH_BITS * self.equation.order * max(0, rate - powers)
 
     def _step(self, rate: float, real: bool) -> float:
@@ -95,59 +106,57 @@ class Estimates:
         real = real and self.equation.field.is_real
         return pieces * ordinary_cost(self.equation, self._bits + 4 * rate / pieces, 1, real)
 
-    def _best_circle(self, singularity: Singularity) -> tuple[float, int]:
+    def _best_circle(self, xi: Singularity) -> tuple[float, int]:
         """The cost of an expansion at a singular point, from halfway to the next one, and the best radius.
 
         Where the solutions change fast, their sizes differ by about e^(2 order rate) on the circle. A
         smaller disc is then far cheaper, and ordinary steps lead to it.
         """
-        if singularity not in self._circles:
-            equation, half = self.equation, self.grid.gaps[singularity] // 2
-            on_axis, options = self.grid.positions[singularity][1] == 0, list[tuple[float, int]]()
-            rate, approach = self.rate(singularity), 0.0
-            for shrink in SHRINKS if singularity.expandable else SHRINKS[:1]:
+        if xi not in self._circles:
+            equation, half = self.equation, self.grid.gaps[xi] // 2
+            on_axis, options = self.grid.positions[xi][1] == 0, list[tuple[float, int]]()
+            rate, approach = self.rate(xi), 0.0
+            for shrink in SHRINKS if xi.expandable else SHRINKS[:1]:
                 if shrink > 1:
-                    approach += self._step(rate, on_axis) * (1.5 if singularity.point.anchor else 1)
+                    approach += self._step(rate, on_axis) * (1.5 if xi.point.anchor else 1)
                     if approach > min(options)[0]:
                         break
-                    rate = rate and self._rate(singularity, half // shrink)
-                bits = self._bits + self._growth(singularity, rate)
+                    rate = rate and self._rate(xi, half // shrink)
+                bits = self._bits + self._growth(xi, rate)
                 real = on_axis and equation.field.is_real
                 decay = 1 + math.log2(shrink)
                 cost = (
-                    singular_cost(equation, singularity, bits, decay, real)
-                    if singularity.expandable
+                    singular_cost(equation, xi, bits, decay, real)
+                    if xi.expandable
                     else 8 * self._step(rate, False)
                 )
                 # The approach may be needed on both sides, and it costs accuracy.
                 options.append((cost + 2 * approach, half // shrink))
-            self._circles[singularity] = min(options)
-        return self._circles[singularity]
+            self._circles[xi] = min(options)
+        return self._circles[xi]
 
-    def circle(self, singularity: Singularity) -> float:
-        return self._best_circle(singularity)[0]
+    def circle(self, xi: Singularity) -> float:
+        return self._best_circle(xi)[0]
 
-    def radius(self, singularity: Singularity) -> int:
-        return self._best_circle(singularity)[1]
+    def radius(self, xi: Singularity) -> int:
+        return self._best_circle(xi)[1]
 
-    def edge(self, origin: Position, room: int, singularity: Singularity, rate: float = 0) -> float:
+    def edge(self, origin: Position, room: int, xi: Singularity, rate: float = 0) -> float:
         """From a position, with that much room around it, to half a gap from a singular point."""
-        target, half = self.grid.positions[singularity], self.grid.gaps[singularity] // 2
+        target, half = self.grid.positions[xi], self.grid.gaps[xi] // 2
         length = distance(origin, target)
         # A step changes the distance to a singular point by a factor of 3 at most.
         inward = abs(math.log2(length) - math.log2(half))
         outward = max(0.0, math.log2(length) - math.log2(room) - 1)
         count = 0 if inward + outward < 0.27 else 0.5 + (inward + outward) / 1.3
-        return count * self._step(max(rate, self.rate(singularity)), origin[1] == target[1] == 0)
+        return count * self._step(max(rate, self.rate(xi)), origin[1] == target[1] == 0)
 
-    def edge_between(self, origin: Singularity, singularity: Singularity) -> float:
-        return self.edge(
-            self.grid.positions[origin], self.grid.gaps[origin] // 2, singularity, self.rate(origin)
-        )
+    def edge_between(self, origin: Singularity, xi: Singularity) -> float:
+        return self.edge(self.grid.positions[origin], self.grid.gaps[origin] // 2, xi, self.rate(origin))
 
-    def midway(self, origin: Position, singularity: Singularity) -> float:
+    def midway(self, origin: Position, xi: Singularity) -> float:
         """What an edge costs beyond `edge` if the solutions change fast in its middle, unlike at its ends."""
-        middle = between(origin, self.grid.positions[singularity], 1, 2)
+        middle = between(origin, self.grid.positions[xi], 1, 2)
         half, room = distance(origin, middle), self.grid.clearance(middle)
         # Next to a singular point the rate says nothing about the rest of the edge.
         if 16 * room < half:
@@ -175,9 +184,7 @@ def choose_base(grid: Grid, singularities: Sequence[Singularity], estimates: Est
         point = Point(value, fmpq(0))
         position = grid.position(point)
         room = grid.clearance(position)
-        near = min(
-            grid.singularities, key=lambda singularity: distance(position, grid.positions[singularity])
-        )
+        near = min(grid.singularities, key=lambda xi: distance(position, grid.positions[xi]))
         if 4 * room < grid.gaps[near]:
             continue
         score = _first_loops(estimates, position, room, singularities) * (1 + value.height_bits() / 12)
@@ -196,16 +203,14 @@ def _first_loops(
     order, positions, loops = estimates.equation.order, estimates.grid.positions, []
     # On the real axis the way to a point leads past those that are nearer.
     passed: dict[bool | None, tuple[float, Singularity]] = {}
-    for singularity in sorted(
-        singularities, key=lambda singularity: abs(positions[singularity][0] - base[0])
-    ):
-        side = positions[singularity][0] > base[0] if positions[singularity][1] == 0 else None
+    for xi in sorted(singularities, key=lambda xi: abs(positions[xi][0] - base[0])):
+        side = positions[xi][0] > base[0] if positions[xi][1] == 0 else None
         if side is not None and side in passed:
-            cost = passed[side][0] + estimates.edge_between(passed[side][1], singularity)
+            cost = passed[side][0] + estimates.edge_between(passed[side][1], xi)
         else:
-            cost = estimates.edge(base, room, singularity)
-        passed[side] = cost + estimates.circle(singularity), singularity
-        loops.append((passed[side][0], min(singularity.place.multiplicity, order)))
+            cost = estimates.edge(base, room, xi)
+        passed[side] = cost + estimates.circle(xi), xi
+        loops.append((passed[side][0], min(xi.place.multiplicity, order)))
     total, moved = OPERATION, 0
     for k, (cost, rank) in enumerate(sorted(loops, key=lambda loop: loop[0] / loop[1])):
         if k > 1 and moved > order:
@@ -219,13 +224,13 @@ def _candidates(grid: Grid, singularities: Sequence[Singularity]) -> list[fmpq]:
     if not singularities:
         return []
     windows = []
-    for singularity in singularities:
-        (x, y), gap = grid.positions[singularity], grid.gaps[singularity]
+    for xi in singularities:
+        (x, y), gap = grid.positions[xi], grid.gaps[xi]
         if y == 0:
             windows += [(x + gap * 2 // 5, x + gap * 3 // 5), (x - gap * 3 // 5, x - gap * 2 // 5)]
         else:
             windows.append((x - abs(y) // 3, x + abs(y) // 3))
-    beyond = max(x + grid.gaps[singularity] for singularity, (x, _) in grid.positions.items())
+    beyond = max(x + grid.gaps[xi] for xi, (x, _) in grid.positions.items())
     windows.append((beyond, beyond + max(grid.gaps.values())))
     return list(dict.fromkeys(simplest_between(low, high, 1 << grid.bits) for low, high in windows))
 

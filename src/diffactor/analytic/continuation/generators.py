@@ -9,11 +9,12 @@ from functools import cached_property
 from flint import acb, acb_mat, ctx, fmpq
 
 from diffactor.analytic.continuation.costs import OPERATION, TYPICAL_BITS, Estimates, choose_base
-from diffactor.analytic.continuation.paths import describe, singularity_at
 from diffactor.analytic.continuation.transport import GUARD_BITS, Transition, Transport, backwards
-from diffactor.analytic.plane.grid import CLEARANCE_BITS, Grid
+from diffactor.analytic.plane.grid import CLEARANCE_BITS
+from diffactor.analytic.plane.paths import singularity_at
 from diffactor.analytic.plane.points import Anchor, Point, Symmetry, Vertex
 from diffactor.analytic.plane.routes import Turn
+from diffactor.analytic.plane.singularities import Singularity
 from diffactor.analytic.plane.tree import Branch, spanning_tree
 from diffactor.analytic.series.equation import Equation
 from diffactor.analytic.series.frobenius import SingularDisc
@@ -53,7 +54,8 @@ class LoopSystem:
 
     A matrix acts on the column (f, f', ...) at the base. It is always a true enclosure. `bits` is the
     relative accuracy of each step, and the product may have less: PrecisionError if it has none.
-    The routes are tuned for the `bits` given here.
+    The routes are tuned for the `bits` given here. If the given base is a regular singular point, that is
+    `singular_base`, and the loops start from a point just to its right.
     """
 
     def __init__(
@@ -66,22 +68,36 @@ class LoopSystem:
     ) -> None:
         self.equation = Equation(operator, places)
         singularities = self.equation.singularities
-        self.grid = Grid.separating(singularities)
-        self._true = [singularity for singularity in singularities if not singularity.place.apparent]
+        self.grid = self.equation.grid()
+        self._true = [xi for xi in singularities if not xi.place.apparent]
         self._estimates = Estimates(self.equation, self.grid, bits)
+        self.singular_base: Singularity | None = None
         if base is None:
             self.origin = choose_base(self.grid, self._true, self._estimates)
         else:
             self.origin = base if isinstance(base, Point) else Point(fmpq(base), fmpq(0))
-            if singularity_at(self.equation, self.grid, self.origin):
-                raise InputError(f"the base point {describe(self.origin)} is singular")
+            self.singular_base = singularity_at(self.grid, self.origin)
+            if self.singular_base:
+                self.origin = self.origin.moved(self._beside(self.singular_base), 0)
         while not self.grid.clearance(self.grid.position(self.origin)) >> CLEARANCE_BITS:
-            self.grid = Grid(singularities, 2 * self.grid.bits)
+            self.grid = self.grid.finer()
             self._estimates = Estimates(self.equation, self.grid, bits)
         self.grid.place_ports([self.origin], [self.grid.position(self.origin)], self._estimates.radius)
-        self._transport = Transport(self._estimates, jobs=jobs)
+        self.transport = Transport(self._estimates, [self.singular_base] if self.singular_base else [], jobs)
         self._transitions: dict[Branch, tuple[list[Transition], list[Transition]]] = {}
         self._ways: dict[Branch, tuple[int, acb_mat, acb_mat]] = {}
+
+    def _beside(self, xi: Singularity) -> fmpq:
+        """How far to the right of a singular base the loops start."""
+        if not xi.expandable:
+            cause = (
+                "has exponents that are too far apart"
+                if xi.place.regular
+                else "is an irregular singular point"
+            )
+            raise InputError(f"the base point {xi.point} {cause}")
+        self.grid.place_ports([], [self.grid.positions[xi]], self._estimates.radius)
+        return self.grid.port_radius(xi)
 
     @property
     def base(self) -> fmpq:
@@ -129,8 +145,8 @@ class LoopSystem:
         """The transitions of the edge that leads to a point, and of the circle around it."""
         if branch not in self._transitions:
             self._transitions[branch] = (
-                self._transport.transitions(branch.route),
-                self._transport.turn(branch.circle),
+                self.transport.transitions(branch.route),
+                self.transport.turn(branch.circle),
             )
         return self._transitions[branch]
 
@@ -151,8 +167,7 @@ class LoopSystem:
             branch.singularity for branch, (reached, _, _) in self._ways.items() if reached >= bits
         ]
         cost = self._cost(
-            loop.branch,
-            {singularity.image(s) for singularity in singularities for s in self.equation.symmetries},
+            loop.branch, {xi.image(s) for xi in singularities for s in self.equation.symmetries}
         )
         return (cost + OPERATION * 100 * self.equation.order**2) * self._estimates.scale(bits)
 
@@ -162,11 +177,11 @@ class LoopSystem:
         branches = dict.fromkeys(step for branch in true for step in branch.lineage())
         edges = [transition for branch in branches for transition in self._transitions_of(branch)[0]]
         circles = [transition for branch in true for transition in self._transitions_of(branch)[1]]
-        self._transport.prepare(edges + backwards(edges) + circles, bits)
+        self.transport.prepare(edges + backwards(edges) + circles, bits)
 
     def _way(self, branch: Branch, bits: int) -> tuple[acb_mat, acb_mat]:
         """The matrices from the base to the port of a branch, and back."""
-        transport, before = self._transport, None
+        transport, before = self.transport, None
         for step in branch.lineage():
             if step not in self._ways or self._ways[step][0] < bits:
                 transitions = transport.prepare(self._transitions_of(step)[0], bits)
@@ -179,12 +194,12 @@ class LoopSystem:
 
     def matrix(self, loop: Loop, bits: int) -> acb_mat:
         if loop.likely_apparent:
-            return self._transport.product([])
+            return self.transport.product([])
         self.prepare([loop], bits)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(loop.branch, bits)
-            circle = self._transport.prepare(self._transitions_of(loop.branch)[1], bits)
-            return back * (self._transport.product(circle) * there)
+            circle = self.transport.prepare(self._transitions_of(loop.branch)[1], bits)
+            return back * (self.transport.product(circle) * there)
 
     def frame(self, loop: Loop, bits: int) -> Frame | None:
         """The factors of `matrix`, or None at an apparent point and where Frobenius' method is not used."""
@@ -192,7 +207,7 @@ class LoopSystem:
         if loop.likely_apparent or not branch.singularity.expandable:
             return None
         self.prepare([loop], bits)
-        (transition,) = self._transport.turn(Turn(branch.singularity, branch.port, None))
+        (transition,) = self.transport.turn(Turn(branch.singularity, branch.port, None))
         assert isinstance(transition.disc, SingularDisc)
         with ctx.workprec(bits + GUARD_BITS):
             there, back = self._way(branch, bits)

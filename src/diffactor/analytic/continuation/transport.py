@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from flint import acb_mat
 
-from diffactor.analytic.continuation.costs import CALM_RATE, Estimates
+from diffactor.analytic.continuation.costs import Estimates, burst_bits, piece_count
 from diffactor.analytic.plane.points import Anchor, Point, Symmetry
 from diffactor.analytic.plane.routes import Polyline, Route, Turn, arc
 from diffactor.analytic.plane.singularities import Singularity
-from diffactor.analytic.plane.steps import Step, follow, subdivide
+from diffactor.analytic.plane.steps import Step, burst, follow, subdivide
 from diffactor.analytic.series.discs import Disc, Expansion, OrdinaryDisc, diagonal
 from diffactor.analytic.series.equation import LocalForm, OutOfReach
 from diffactor.analytic.series.frobenius import SingularDisc
@@ -102,42 +102,51 @@ class Transport:
         return Transition(disc, 2, 0)
 
     def turn(self, turn: Turn) -> list[Transition]:
-        singularity, enter, leave = turn
+        xi, enter, leave = turn
         if enter == leave:
             return []
-        if not singularity.expandable:
+        if not xi.expandable:
             return self.transitions(list(arc(self.grid, turn)))
-        if singularity not in self._singular:
-            self._singular[singularity] = self._singular_disc(singularity)
-        disc, symmetry = self._singular[singularity]
+        if xi not in self._singular:
+            self._singular[xi] = self._singular_disc(xi)
+        disc, symmetry = self._singular[xi]
         return [Transition(disc, _image_port(enter, symmetry), _image_port(leave, symmetry), symmetry)]
 
-    def _singular_disc(self, singularity: Singularity) -> tuple[SingularDisc, Symmetry]:
+    def _singular_disc(self, xi: Singularity) -> tuple[SingularDisc, Symmetry]:
         """A disc at an image of the point. The choice is final, as it fixes the basis there."""
-        step, canonical = self.grid.port_radius(singularity), singularity in self._canonical
+        step, canonical = self.grid.port_radius(xi), xi in self._canonical
         # The image of a basis is a basis, but not always the canonical one.
         for symmetry in () if canonical else self.equation.symmetries:
-            disc, other = self._singular.get(singularity.image(symmetry), (None, symmetry))
-            if disc is not None and disc.step == step:
+            disc, other = self._singular.get(xi.image(symmetry), (None, symmetry))
+            if disc is not None and self.grid.port_radius(disc.singularity) == step:
                 return disc, symmetry ^ other
-        decay = log2(self.grid.gaps[singularity]) - log2(self.grid.units(step))
-        return SingularDisc(self.equation, singularity, step, decay, canonical), Symmetry.IDENTITY
+        decay = log2(self.grid.gaps[xi]) - log2(self.grid.units(step))
+        return SingularDisc(self.equation, xi, xi.point.moved(step, 0), decay, canonical), Symmetry.IDENTITY
 
     def _refine(self, transitions: Iterable[Transition], bits: int) -> list[Transition]:
-        """The transitions, with the steps cut where the solutions change too fast for this precision."""
-        refined, calm = [], CALM_RATE + bits // 2
+        """The transitions, with their steps cut into pieces that suit this precision."""
+        refined = []
         for transition in transitions:
             disc = transition.disc
-            if not isinstance(disc, OrdinaryDisc) or disc.bits >= bits or disc.amplification.rate <= 2 * calm:
+            if isinstance(disc, OrdinaryDisc) and disc.bits < bits:
+                pieces = list(map(self._step, self._pieces(disc, bits)))
+                pieces = [piece._replace(symmetry=piece.symmetry ^ transition.symmetry) for piece in pieces]
+                refined += pieces if transition.enter == 2 else backwards(pieces)
+            else:
                 refined.append(transition)
-                continue
-            count = disc.amplification.rate // calm
-            if count > MOST_PIECES:
-                raise OutOfReach("the solutions change too fast")
-            pieces = list(map(self._step, subdivide(self.grid, self._steps[disc], count)))
-            pieces = [piece._replace(symmetry=piece.symmetry ^ transition.symmetry) for piece in pieces]
-            refined += pieces if transition.enter == 2 else backwards(pieces)
         return refined
+
+    def _pieces(self, disc: OrdinaryDisc, bits: int) -> list[Step]:
+        """Shorter steps where the solutions change fast, and ends with fewer bits at high precision."""
+        steps, count = [self._steps[disc]], piece_count(disc, bits)
+        if count > MOST_PIECES:
+            raise OutOfReach("the solutions change too fast")
+        if count > 1:
+            steps = subdivide(self.grid, steps[0], count)
+        last_bits = burst_bits(self.equation, bits)
+        return (
+            [piece for step in steps for piece in burst(self.grid, step, last_bits)] if last_bits else steps
+        )
 
     def prepare(self, transitions: Iterable[Transition], bits: int) -> list[Transition]:
         """Transitions along the same way whose series are summed."""

@@ -47,6 +47,11 @@ def argument(x: int, y: int) -> float:
     return math.copysign(math.atan2(abs(y) / scale, x / scale), -1 if y < 0 else 1)
 
 
+def side_of(a: Position, b: Position, point: Position) -> int:
+    """1 if the point is on the left of the way from a to b, else -1."""
+    return 1 if (b[0] - a[0]) * (point[1] - a[1]) > (b[1] - a[1]) * (point[0] - a[0]) else -1
+
+
 def passes_within(a: Position, b: Position, point: Position, radius: int) -> bool:
     """Whether the segment from a to b comes closer to the point than the radius."""
     dx, dy, px, py = b[0] - a[0], b[1] - a[1], point[0] - a[0], point[1] - a[1]
@@ -61,7 +66,7 @@ class Grid:
 
     def __init__(self, singularities: Sequence[Singularity], bits: int) -> None:
         self.singularities, self.bits, self._work = singularities, bits, max(64, bits + 16)
-        self.positions = {singularity: self.position(singularity.point) for singularity in singularities}
+        self.positions = {xi: self.position(xi.point) for xi in singularities}
         self._port_radii: dict[Singularity, fmpq] = {}
         self._vertices: dict[Position, Vertex] = {}
 
@@ -73,6 +78,9 @@ class Grid:
             if all(gap >> (CLEARANCE_BITS + 4) for gap in grid.gaps.values()):
                 return grid
             bits += max(32, bits // 2)
+
+    def finer(self) -> Grid:
+        return Grid(self.singularities, 2 * self.bits)
 
     def position(self, point: Point) -> Position:
         if point.anchor is None:
@@ -108,14 +116,14 @@ class Grid:
             return {self.singularities[0]: self.units(2 * self.singularities[0].scale)}
         ordered = sorted(self.positions.items(), key=lambda pair: pair[1])
         gaps = {}
-        for k, (singularity, (x, y)) in enumerate(ordered):
+        for k, (xi, (x, y)) in enumerate(ordered):
             least = squared_distance((x, y), ordered[k - 1][1])
             for side in (ordered[k + 1 :], reversed(ordered[:k])):
                 for _, (u, v) in side:
                     if (u - x) ** 2 >= least:
                         break
                     least = min(least, (u - x) ** 2 + (v - y) ** 2)
-            gaps[singularity] = math.isqrt(least)
+            gaps[xi] = math.isqrt(least)
         return gaps
 
     def clearance(self, position: Position) -> int:
@@ -126,19 +134,18 @@ class Grid:
 
     def pair_images(self, symmetries: Sequence[Symmetry]) -> None:
         """Tell each singular point its images under the symmetries of the operator, which are singular."""
-        exact = {position: singularity for singularity, position in self.positions.items()}
+        exact = {position: xi for xi, position in self.positions.items()}
 
         def at(position: Position) -> Singularity:
             return exact.get(position) or min(
-                self.singularities,
-                key=lambda singularity: squared_distance(self.positions[singularity], position),
+                self.singularities, key=lambda xi: squared_distance(self.positions[xi], position)
             )
 
-        for singularity, (x, y) in self.positions.items():
+        for xi, (x, y) in self.positions.items():
             if Symmetry.CONJUGATION in symmetries:
-                singularity.mirror = at((x, -y))
+                xi.mirror = at((x, -y))
             if Symmetry.NEGATION in symmetries:
-                singularity.opposite = at((-x, -y))
+                xi.opposite = at((-x, -y))
 
     def place_ports(
         self, ends: Sequence[Point], corners: Sequence[Position], radius: Callable[[Singularity], int]
@@ -150,14 +157,14 @@ class Grid:
         self._radius = radius
         self._ends, self._corners = [end for end in ends if end.anchor is None], corners
 
-    def port_radius(self, singularity: Singularity) -> fmpq:
+    def port_radius(self, xi: Singularity) -> fmpq:
         """The distance from a singular point to its ports: at most 0.6 of the way to the next one."""
-        if singularity not in self._port_radii:
-            self._port_radii[singularity] = self._choose_port_radius(singularity)
-        return self._port_radii[singularity]
+        if xi not in self._port_radii:
+            self._port_radii[xi] = self._choose_port_radius(xi)
+        return self._port_radii[xi]
 
-    def _choose_port_radius(self, singularity: Singularity) -> fmpq:
-        radius, centre, here = self._radius(singularity), singularity.point, self.positions[singularity]
+    def _choose_port_radius(self, xi: Singularity) -> fmpq:
+        radius, centre, here = self._radius(xi), xi.point, self.positions[xi]
         # There is no use in going farther out than the whole path does.
         farthest = max(distance(corner, here) for corner in self._corners)
         wanted = min(radius, farthest or radius)

@@ -8,11 +8,13 @@ from enum import Flag
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import acb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from diffactor.fields.constants import field_of, square_root
 from diffactor.fields.numbers import as_rational
 from diffactor.fields.protocols import Scalar
+
+ZERO = acb(0)
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,12 @@ class Point(NamedTuple):
         offset = acb(self.real, self.imag)
         return offset if self.anchor is None else self.anchor.ball() + offset
 
+    @property
+    def is_real(self) -> bool:
+        """A sufficient test, which saves building the field of a singular point."""
+        with ctx.workprec(64):
+            return self.ball().imag.is_zero()
+
     def moved(self, length: fmpq, direction: int) -> Point:
         """The point plus length i^direction."""
         signed = length if direction % 4 < 2 else -length
@@ -108,6 +116,35 @@ class Point(NamedTuple):
     def vertex(self) -> Vertex:
         """The point, which has no anchor, in Python's own numbers."""
         return Vertex(*(Fraction(int(part.p), int(part.q)) for part in (self.real, self.imag)))
+
+    def __str__(self) -> str:
+        if self.anchor is None and max(self.real.height_bits(), self.imag.height_bits()) <= 256:
+            return str(self.vertex())
+        with ctx.workprec(64):
+            return "near " + self.ball().mid().str(10, radius=False).replace("j", "*I")
+
+
+class Ball(NamedTuple):
+    """The points centre + offset, for an `offset` with midpoint zero. That of an exact point is zero."""
+
+    centre: Point
+    offset: acb = ZERO
+
+    @staticmethod
+    def of(value: acb) -> Ball:
+        real, imag = value.real, value.imag
+        return Ball(Point(real.mid().fmpq(), imag.mid().fmpq()), acb(arb(0, real.rad()), arb(0, imag.rad())))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.offset.is_zero()
+
+    @property
+    def is_real(self) -> bool:
+        return self.offset.imag.is_zero() and self.centre.is_real
+
+    def enclosure(self) -> acb:
+        return self.centre.ball() + self.offset
 
 
 def gaussian_point(value: Scalar, generator: acb | None = None) -> Point | None:

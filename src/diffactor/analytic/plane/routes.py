@@ -47,10 +47,10 @@ class SingularEnd:
     angle: float
 
 
-def port(grid: Grid, singularity: Singularity, direction: int) -> tuple[Point, Position]:
-    (x, y), step = grid.positions[singularity], grid.port_radius(singularity)
+def port(grid: Grid, xi: Singularity, direction: int) -> tuple[Point, Position]:
+    (x, y), step = grid.positions[xi], grid.port_radius(xi)
     dx, dy = ((1, 0), (0, 1), (-1, 0), (0, -1))[direction % 4]
-    return singularity.point.moved(step, direction), (x + dx * grid.units(step), y + dy * grid.units(step))
+    return xi.point.moved(step, direction), (x + dx * grid.units(step), y + dy * grid.units(step))
 
 
 def plan(
@@ -76,20 +76,20 @@ def plan(
     route: Route = [Polyline(start, line, end)]
     left, right = min(x for x, _ in line), max(x for x, _ in line)
     low, high = min(y for _, y in line), max(y for _, y in line)
-    for singularity, (x, y) in grid.positions.items():
-        gap = grid.gaps[singularity]
+    for xi, (x, y) in grid.positions.items():
+        gap = grid.gaps[xi]
         if left - gap < x < right + gap and low - gap < y < high + gap:
             route = [
                 new
                 for part in route
-                for new in (_capture(grid, singularity, part) if isinstance(part, Polyline) else [part])
+                for new in (_capture(grid, xi, part) if isinstance(part, Polyline) else [part])
             ]
     return before + route + after
 
 
-def _radius(grid: Grid, singularity: Singularity) -> int:
+def _radius(grid: Grid, xi: Singularity) -> int:
     """The radius of the disc where a path may be changed: at most 0.75 of the way to the next point."""
-    return grid.units(grid.port_radius(singularity)) * 5 // 4
+    return grid.units(grid.port_radius(xi)) * 5 // 4
 
 
 def _crossings(a: Position, b: Position, centre: Position, radius: int) -> tuple[Position, Position]:
@@ -100,7 +100,7 @@ def _crossings(a: Position, b: Position, centre: Position, radius: int) -> tuple
     return between(a, b, along - half, length), between(a, b, along + half, length)
 
 
-def _sweep(centre: Position, line: Sequence[Position]) -> float:
+def swept_angle(centre: Position, line: Sequence[Position]) -> float:
     rays = [(x - centre[0], y - centre[1]) for x, y in line]
     return sum(argument(a * c + b * d, a * d - b * c) for (a, b), (c, d) in pairwise(rays))
 
@@ -118,16 +118,16 @@ def _leave(grid: Grid, end: SingularEnd, line: list[Position]) -> tuple[int, lis
     """The port by which a line leaves the singular point where it starts, and the line from that port."""
     centre = grid.positions[end.singularity]
     inside, rest = _inside(line, centre, _radius(grid, end.singularity))
-    direction = round((end.angle + _sweep(centre, inside[1:])) / QUARTER)
+    direction = round((end.angle + swept_angle(centre, inside[1:])) / QUARTER)
     return direction, [port(grid, end.singularity, direction)[1], *rest]
 
 
-def _capture(grid: Grid, singularity: Singularity, polyline: Polyline) -> Route:
+def _capture(grid: Grid, xi: Singularity, polyline: Polyline) -> Route:
     """Replace each part of a polyline that goes well round a singular point by a turn."""
-    centre, line = grid.positions[singularity], polyline.corners
-    if not any(passes_within(a, b, centre, grid.gaps[singularity]) for a, b in pairwise(line)):
+    centre, line = grid.positions[xi], polyline.corners
+    if not any(passes_within(a, b, centre, grid.gaps[xi]) for a, b in pairwise(line)):
         return [polyline]
-    radius, route, start, done = _radius(grid, singularity), Route(), polyline.start, [line[0]]
+    radius, route, start, done = _radius(grid, xi), Route(), polyline.start, [line[0]]
     while len(line) > 1:
         a, b = line[:2]
         if a == b or not passes_within(a, b, centre, radius):
@@ -135,15 +135,15 @@ def _capture(grid: Grid, singularity: Singularity, polyline: Polyline) -> Route:
             continue
         entry = a if squared_distance(a, centre) < radius * radius else _crossings(a, b, centre, radius)[0]
         inside, rest = _inside([entry, *line[1:]], centre, radius)
-        sweep = _sweep(centre, inside)
+        sweep = swept_angle(centre, inside)
         if abs(sweep) < LEAST_SWEEP:
             done += inside[1:-1] if len(rest) > 1 else inside[1:]
         else:
             angle = argument(entry[0] - centre[0], entry[1] - centre[1])
             enter, leave = round(angle / QUARTER), round((angle + sweep) / QUARTER)
-            point, position = port(grid, singularity, enter)
-            route += [Polyline(start, [*done, entry, position], point), Turn(singularity, enter, leave)]
-            start, position = port(grid, singularity, leave)
+            point, position = port(grid, xi, enter)
+            route += [Polyline(start, [*done, entry, position], point), Turn(xi, enter, leave)]
+            start, position = port(grid, xi, leave)
             done = [position, rest[0]]
         # From the cut to the next corner the line is outside, as a disc is convex.
         done, line = [*done, *rest[1:2]], rest[1:]

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from diffactor.analytic.plane.grid import CLEARANCE_BITS, Grid, Position, argument, passes_within
+from diffactor.analytic.plane.grid import CLEARANCE_BITS, Grid, Position, argument, passes_within, side_of
 from diffactor.analytic.plane.points import Point
 from diffactor.analytic.plane.routes import Route, SingularEnd, Turn, plan
 from diffactor.analytic.plane.singularities import Singularity
@@ -26,11 +26,6 @@ def _rank(position: Position) -> tuple[int, int]:
     return SLANT * position[0] + position[1], position[1]
 
 
-def _side(a: Position, b: Position, point: Position) -> int:
-    """1 if the point is on the left of the way from a to b, else -1."""
-    return 1 if (b[0] - a[0]) * (point[1] - a[1]) > (b[1] - a[1]) * (point[0] - a[0]) else -1
-
-
 def _tilt(origin: Position, target: Position) -> float:
     """The angle to a target from the perpendicular that leads into the target's half plane."""
     sense = 1 if _rank(target) > _rank(origin) else -1
@@ -39,17 +34,15 @@ def _tilt(origin: Position, target: Position) -> float:
 
 
 def _windings(positions: dict[Singularity, Position], corners: Sequence[Position]) -> list[Winding]:
-    ranked = sorted(positions, key=lambda singularity: _rank(positions[singularity]))
+    ranked = sorted(positions, key=lambda xi: _rank(positions[xi]))
     word: list[Winding] = []
     for a, b in pairwise(corners):
         low, high = sorted((_rank(a), _rank(b)))
-        for singularity in ranked if _rank(a) == low else reversed(ranked):
-            if low < _rank(positions[singularity]) < high:
-                turns = _side(a, b, positions[singularity]) + (
-                    word.pop()[1] if word and word[-1][0] is singularity else 0
-                )
+        for xi in ranked if _rank(a) == low else reversed(ranked):
+            if low < _rank(positions[xi]) < high:
+                turns = side_of(a, b, positions[xi]) + (word.pop()[1] if word and word[-1][0] is xi else 0)
                 if turns:
-                    word.append((singularity, turns))
+                    word.append((xi, turns))
     return word
 
 
@@ -60,14 +53,14 @@ def _touched(
 
     None if some segment cannot keep clear of the singular points.
     """
-    stops = [start, *(positions[singularity] for singularity, _ in word), end]
+    stops = [start, *(positions[xi] for xi, _ in word), end]
 
     def is_straight(first: int, last: int) -> bool:
         a, b = stops[first], stops[last]
         others = (p for p in positions.values() if p not in (a, b))
-        return all(
-            turns == _side(a, b, positions[singularity]) for singularity, turns in word[first : last - 1]
-        ) and not any(passes_within(a, b, point, 1 << CLEARANCE_BITS) for point in others)
+        return all(turns == side_of(a, b, positions[xi]) for xi, turns in word[first : last - 1]) and not any(
+            passes_within(a, b, point, 1 << CLEARANCE_BITS) for point in others
+        )
 
     here, touched = 0, list[Winding]()
     while True:
@@ -85,11 +78,7 @@ def shortcut(
 ) -> Route | None:
     """Like `plan`, by way of the singular points that the path goes round, if there is such a route."""
     ends = [end.singularity for end in (start, end) if isinstance(end, SingularEnd)]
-    positions = {
-        singularity: p
-        for singularity, p in grid.positions.items()
-        if singularity in ends or not singularity.place.apparent
-    }
+    positions = {xi: p for xi, p in grid.positions.items() if xi in ends or not xi.place.apparent}
     word = _windings(positions, corners)
     # Turns around a singular end only change the argument there.
     first = (
@@ -99,7 +88,7 @@ def shortcut(
     touched = _touched(positions, corners[0], word, corners[-1])
     if touched is None or (not touched and ends and corners[0] == corners[-1]):
         return None
-    stops = [corners[0], *(positions[singularity] for singularity, _ in touched), corners[-1]]
+    stops = [corners[0], *(positions[xi] for xi, _ in touched), corners[-1]]
 
     def turned(angle: float, centre: Position, before: Position, turns: int, after: Position) -> float:
         return angle + turns * math.pi + _tilt(centre, after) - _tilt(centre, before)
@@ -109,11 +98,11 @@ def shortcut(
     if isinstance(end, SingularEnd):
         end = SingularEnd(end.singularity, turned(end.angle, stops[-1], corners[-2], -last, stops[-2]))
     route = Route()
-    for k, (singularity, turns) in enumerate(touched):
+    for k, (xi, turns) in enumerate(touched):
         before, centre, after = stops[k : k + 3]
         angle = argument(before[0] - centre[0], before[1] - centre[1])
-        route = _joined(route, plan(grid, start, [before, centre], SingularEnd(singularity, angle)))
-        start = SingularEnd(singularity, turned(angle, centre, before, turns, after))
+        route = _joined(route, plan(grid, start, [before, centre], SingularEnd(xi, angle)))
+        start = SingularEnd(xi, turned(angle, centre, before, turns, after))
     return _joined(route, plan(grid, start, stops[-2:], end))
 
 

@@ -108,8 +108,8 @@ class Singularity(Anchor):
 class IndicialRoots:
     """The roots of a monic squarefree polynomial over the field of a place, at one of its singularities."""
 
-    def __init__(self, singularity: Singularity, polynomial: Poly) -> None:
-        self._singularity, self._polynomial = singularity, polynomial
+    def __init__(self, xi: Singularity, polynomial: Poly) -> None:
+        self._singularity, self._polynomial = xi, polynomial
         self._isolated = self._roots = self._compute(64)
         self._bits = 64
 

@@ -22,6 +22,8 @@ RATIO, ROUNDED_RATIO, LAST_RATIO = 0.5, 0.54, 0.6
 INSIDE = 0.9
 # What stands for the decay of the terms of an entire function.
 ENTIRE_DECAY = 2.0
+# The bits, below the length of a step, of the first approximation to a long end, and their growth.
+FIRST_BURST_BITS, BURST_FACTOR = 16, 3
 
 
 class Step(NamedTuple):
@@ -130,3 +132,32 @@ def subdivide(grid: Grid, step: Step, count: int) -> list[Step]:
     inner = [grid.point((divide(x, 1 << shift) << shift, divide(y, 1 << shift) << shift)) for x, y in stops]
     points = [step.start, *inner, step.end]
     return [piece for u, v in pairwise(points) for piece in _steps(grid, u, v)]
+
+
+def burst(grid: Grid, step: Step, last_bits: int) -> list[Step]:
+    """The bit-burst method: reach an end that has many bits through ever better roundings of it.
+
+    The longer the ends of a step, the shorter the step, and so the fewer its terms. The finest rounding has
+    about `last_bits` bits. All are within 2^-14 of the length of the step from its ends, so well in its disc.
+    """
+    length = distance(grid.position(step.start), grid.position(step.end))
+    if length < 16:
+        return [step]
+    scale = grid.bits - length.bit_length()
+
+    def roundings(point: Point) -> list[tuple[Point, int]]:
+        """Points that lead to this one, each with the bits to which it agrees with the next."""
+        height = math.inf if point.anchor else max(point.real.height_bits(), point.imag.height_bits())
+        found, bits = [], FIRST_BURST_BITS
+        while bits <= last_bits and BURST_FACTOR * bits + abs(scale) < height:
+            fine = Grid([], max(0, scale + bits))
+            found.append((fine.point(fine.position(point)), bits))
+            bits *= BURST_FACTOR
+        return [*found, (point, bits)]
+
+    def approach(chain: list[tuple[Point, int]]) -> list[Step]:
+        return [Step(a, b, step.decay + bits - 2) for (a, bits), (b, _) in pairwise(chain) if a != b]
+
+    first, last = roundings(step.start), roundings(step.end)
+    departure = [Step(b, a, decay) for a, b, decay in reversed(approach(first))]
+    return [*departure, Step(first[0][0], last[0][0], step.decay), *approach(last)]

@@ -22,10 +22,10 @@ from diffactor.analytic.plane.singularities import Singularity
 class Branch:
     """A singular point, and the edge that leads to it from its parent, or from the base for None."""
 
-    def __init__(self, grid: Grid, base: Point, singularity: Singularity, parent: Branch | None) -> None:
-        self._grid, self._base, self.singularity, self.parent = grid, base, singularity, parent
+    def __init__(self, grid: Grid, base: Point, xi: Singularity, parent: Branch | None) -> None:
+        self._grid, self._base, self.singularity, self.parent = grid, base, xi, parent
         self.origin = grid.position(base) if parent is None else grid.positions[parent.singularity]
-        self.position = grid.positions[singularity]
+        self.position = grid.positions[xi]
         dx, dy = self.position[0] - self.origin[0], self.position[1] - self.origin[1]
         self._outward, self._inward = argument(dx, dy), argument(-dx, -dy)
 
@@ -91,13 +91,12 @@ def spanning_tree(grid: Grid, base: Point, singularities: Sequence[Singularity])
     """Prim's algorithm. The list is the reverse of the tour: each parent comes before its children."""
     origin = grid.position(base)
     nearest: dict[Singularity, tuple[int, Branch | None]] = {
-        singularity: (squared_distance(origin, grid.positions[singularity]), None)
-        for singularity in singularities
+        xi: (squared_distance(origin, grid.positions[xi]), None) for xi in singularities
     }
     children: dict[Branch | None, list[Branch]] = {}
     while nearest:
-        singularity = min(nearest, key=lambda candidate: nearest[candidate][0])
-        branch = Branch(grid, base, singularity, nearest.pop(singularity)[1])
+        xi = min(nearest, key=lambda candidate: nearest[candidate][0])
+        branch = Branch(grid, base, xi, nearest.pop(xi)[1])
         children.setdefault(branch.parent, []).append(branch)
         for other, (least, _) in nearest.items():
             if (square := squared_distance(branch.position, grid.positions[other])) < least:

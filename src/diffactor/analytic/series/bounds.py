@@ -11,14 +11,16 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import ceil
 
 from flint import acb, acb_poly, acb_series, arb, ctx
 
+from diffactor.analytic.series.equation import OutOfReach
 from diffactor.balls.magnitudes import BOUND_BITS, log2, upper_integer
 from diffactor.errors import PrecisionError
 
 LONGEST_INVERSE = 1 << 14
+# No series is ever summed as far as this.
+LONGEST_SERIES = 1 << 40
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,9 @@ class SingularAmplification(Amplification):
                 gains.append(gain.upper())
                 if m >= calm and growth * 9 / 8 <= 1:
                     break
-                m += 1 if m < calm else 1 + ceil((m - calm) / 3)
+                if m > LONGEST_SERIES:
+                    raise OutOfReach("the solutions grow too fast")
+                m += 1 if m < calm else 1 + (m - calm + 2) // 3
             # For each range: the product of the growths after it, and the largest gain from it on.
             self._after: list[tuple[arb, arb]] = [(arb(1), gains[-1])]
             for k in range(len(gains) - 1, 0, -1):

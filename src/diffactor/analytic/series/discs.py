@@ -98,7 +98,7 @@ class Disc(ABC):
     def ensure(self, bits: int, ports: Collection[int]) -> Expansion:
         """Make the basis accurate enough that its inverses at the ports have about `bits` correct bits."""
         extra = self.expansion.extra or self._expected_loss() + bits // 48
-        while extra <= LARGEST_GROWTH:
+        while extra <= LARGEST_GROWTH + self.order * self.decay:
             if self.bits < bits or self.expansion.extra < extra:
                 self.adopt(Expansion(self._sum(bits + extra), bits, extra))
             for port in ports:

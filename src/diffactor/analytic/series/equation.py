@@ -8,6 +8,7 @@ from functools import cached_property
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz
 
+from diffactor.analytic.plane.grid import Grid
 from diffactor.analytic.plane.points import Point, Symmetry
 from diffactor.analytic.plane.singularities import Singularity, singularities_of
 from diffactor.balls.magnitudes import BOUND_BITS, log2
@@ -32,7 +33,7 @@ class Equation:
         self.operator = places[-1].operator
         self.order, self.field = self.operator.order, self.operator.field
         self.singularities: list[Singularity] = [
-            singularity for place in places[:-1] for singularity in singularities_of(place)
+            xi for place in places[:-1] for xi in singularities_of(place)
         ]
         # The length of the recurrence at an ordinary point.
         self.length: int = self.order + max(
@@ -44,6 +45,10 @@ class Equation:
         if len(self.singularities) == 1:
             self.singularities[0].scale = self._calm_distance(self.singularities[0])
 
+    def grid(self) -> Grid:
+        """A new grid that keeps the singular points well apart."""
+        return Grid.separating(self.singularities)
+
     @cached_property
     def symmetries(self) -> list[Symmetry]:
         """The identity first. With f, conj(f(conj x)) is a solution if the coefficients are real, and
@@ -54,11 +59,11 @@ class Equation:
             found += [symmetry | Symmetry.NEGATION for symmetry in found]
         return found
 
-    def _calm_distance(self, singularity: Singularity) -> fmpq:
+    def _calm_distance(self, xi: Singularity) -> fmpq:
         """A power of two near 1, at which distance from a lone point the solutions change slowly."""
 
         def rate_bits(power: int) -> float:
-            return max(CALM_BITS, self.wave_number(singularity.point.moved(fmpq(2) ** power, 0)) + power)
+            return max(CALM_BITS, self.wave_number(xi.point.moved(fmpq(2) ** power, 0)) + power)
 
         best, least = 0, rate_bits(0)
         for sense in (-1, 1):
@@ -126,8 +131,7 @@ class LocalForm:
         return all(c.imag.is_zero() for p in self.coefficients(1) for c in p.coeffs())
 
     def on_real_axis(self) -> bool:
-        with ctx.workprec(BOUND_BITS):
-            return self._start.ball().imag.is_zero() and self._end.ball().imag.is_zero()
+        return self._start.is_real and self._end.is_real
 
     def step(self) -> acb:
         """The step, to the working precision."""
@@ -161,7 +165,9 @@ class LocalForm:
         return self._coefficients
 
     def _expand(self) -> list[acb_poly]:
-        scale, order, start = self._denominator, self.equation.order, self._start
+        order, start = self.equation.order, self._start
+        # Clearing a denominator is of use only if the coefficients can then be exact.
+        scale = self._denominator if self._denominator.bit_length() < ctx.prec else fmpz(1)
         step = self._step(scale)
         centre = start.ball() if start.anchor else acb(start.real * scale, start.imag * scale)
         variable = acb_poly([centre if self._multiplicity else centre + step, step])

@@ -9,10 +9,11 @@ from operator import mul
 
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
 
+from diffactor.analytic.plane.points import Point
 from diffactor.analytic.plane.singularities import LocalExponents, Singularity
 from diffactor.analytic.series.bounds import SingularAmplification, majorant
 from diffactor.analytic.series.discs import LARGEST_GROWTH, Disc, Expansion, Sums
-from diffactor.analytic.series.equation import Equation, LocalForm
+from diffactor.analytic.series.equation import Equation, LocalForm, OutOfReach
 from diffactor.balls.magnitudes import BOUND_BITS
 from diffactor.errors import PrecisionError
 
@@ -26,35 +27,36 @@ class Member:
     power: int
 
 
-def members(singularity: Singularity) -> list[Member]:
+def members(xi: Singularity) -> list[Member]:
     """The canonical basis, in the order of the columns of `SingularDisc`."""
     return [
         Member(group, shift, power)
-        for group in singularity.classes
+        for group in xi.classes
         for shift, multiplicity in group.shifts
         for power in reversed(range(multiplicity))
     ]
 
 
 class SingularDisc(Disc):
-    """Solutions (x - ξ)^λ sum u_(n,k) (x - ξ)^n log(x - ξ)^k/k!, with a positive rational step.
+    """Solutions (x - ξ)^λ sum u_(n,k) (x - ξ)^n log(x - ξ)^k/k!, on the disc whose port 0 is `port`.
 
     The columns go class by class, and in a class by rising start, then by falling power of the logarithm.
-    At port k the argument of x - ξ is k π/2.
+    At port 0 the argument of x - ξ is the one nearest to `angle`, and each further port adds π/2.
     """
 
     period = 4
 
     def __init__(
-        self, equation: Equation, singularity: Singularity, step: fmpq, decay: float, canonical: bool
+        self,
+        equation: Equation,
+        xi: Singularity,
+        port: Point,
+        decay: float,
+        canonical: bool,
+        angle: float = 0,
     ) -> None:
-        super().__init__(
-            LocalForm(
-                equation, singularity.point, singularity.point.moved(step, 0), singularity.place.multiplicity
-            ),
-            decay,
-        )
-        self.singularity, self.step, self._canonical = singularity, step, canonical
+        super().__init__(LocalForm(equation, xi.point, port, xi.place.multiplicity), decay)
+        self.singularity, self._canonical, self._angle = xi, canonical, angle
 
     @cached_property
     def amplifications(self) -> list[SingularAmplification]:
@@ -67,6 +69,8 @@ class SingularDisc(Disc):
                         SingularAmplification(bound, g.ball(), self._gaps(g))
                         for g in self.singularity.classes
                     ]
+            except OutOfReach:
+                raise
             except PrecisionError:
                 bits *= 2  # Exponents of different classes never differ by an integer.
 
@@ -80,6 +84,7 @@ class SingularDisc(Disc):
     def _expected_loss(self) -> int:
         with ctx.workprec(BOUND_BITS):
             growth, late = (max(0, *(a.bits(n) for a in self.amplifications)) for n in (0, 3 * self.order))
+        growth = min(growth, LARGEST_GROWTH)
         # A bound that is large only for the first few terms does not come from large solutions.
         tame = max(4, 7 * self.order - 20) + late
         return int(min(2 * self.order + min(growth**1.25 / 16, growth), tame, LARGEST_GROWTH))
@@ -134,17 +139,22 @@ class SingularDisc(Disc):
         if port % 4 not in self._jets:
             self._jets[port % 4] = self._level_jets(port % 4)
         jets, order = self._jets[port % 4], self.order
-        logarithm, powers = acb(arb(self.step).log(), arb.pi() * port / 2), [acb(1)]
+        # A large exponent multiplies the error of the logarithm.
+        with ctx.workprec(ctx.prec + self.singularity.exponent_bits):
+            step = self.form.step()
+            turned = step * acb(0, -self._angle).exp()
+            logarithm = turned.log() + acb(0, self._angle + arb.pi() * port / 2)
+            leading = [_power(group, step, logarithm, port) for group in self.singularity.classes]
+        powers = [acb(1)]
         for k in range(1, order):
             powers.append(powers[-1] * logarithm / k)
         weights, first = acb_mat(jets.ncols(), order), 0
         errors: list[acb] = []
-        for group, sums in zip(self.singularity.classes, self.expansion.sums, strict=True):
-            power = self._power(group, logarithm, port)
+        for group, sums, power in zip(self.singularity.classes, self.expansion.sums, leading, strict=True):
             # The error may reach every level that the class allows, computed or not.
             error = arb((sums.error, -sums.precision)) * sum(map(abs, powers[: group.multiplicity]), arb(0))
             for solution in sums.solutions:
-                scale = power * arb(self.step) ** solution.start
+                scale = power * step**solution.start
                 radius = arb(0, (error * abs(scale)).upper())
                 for image in range(solution.count):
                     for level in range(image, solution.levels):
@@ -152,13 +162,6 @@ class SingularDisc(Disc):
                     errors.append(acb(radius, radius))
                 first += solution.levels
         return jets * weights + acb_mat([errors] * order)
-
-    def _power(self, group: LocalExponents, logarithm: acb, port: int) -> acb:
-        """(x - ξ)^λ at the port."""
-        exponent = group.value()
-        if isinstance(exponent, fmpq) and exponent.q == 1:
-            return acb(0, 1) ** (exponent.p * port % 4) * arb(self.step) ** exponent.p
-        return (logarithm * exponent).exp()
 
     def formal_monodromy(self, turns: int) -> acb_mat:
         """Counterclockwise turns in the basis, with the entries that are known to vanish exactly zero."""
@@ -184,7 +187,7 @@ class SingularDisc(Disc):
         # For each column and each initial value: that of the column, and those of its images under S.
         values: list[list[list[acb]]] = []
         for g, solution in enumerate(sums.solutions):
-            scale = arb(self.step) ** solution.start
+            scale = self.form.step() ** solution.start
             terms = [
                 [
                     acb(*(int(term.get((g, k, part), 0)) + error for part in range(2))) * scale
@@ -206,3 +209,11 @@ class SingularDisc(Disc):
                 column.append((moved - known) / values[i][i][0])
             columns.append(column)
         return columns
+
+
+def _power(group: LocalExponents, step: acb, logarithm: acb, port: int) -> acb:
+    """(x - ξ)^λ at a port, where x - ξ has this logarithm."""
+    exponent = group.value()
+    if isinstance(exponent, fmpq) and exponent.q == 1:
+        return acb(0, 1) ** (exponent.p * port % 4) * step**exponent.p
+    return (logarithm * exponent).exp()

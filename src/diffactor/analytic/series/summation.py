@@ -62,6 +62,7 @@ class Series:
     whose norms add up to at most b, in any one solution; together the entries account for them all.
     The moments are exact, but for less than one unit for each of the `jumps`.
     `at_roots` holds the terms at the roots of the indicial polynomial, where they are not zero.
+    `kept` holds all the terms at an ordinary point, if that was asked for.
     """
 
     def __init__(self, recurrence: Recurrence, goal: Goal, period: int) -> None:
@@ -70,6 +71,7 @@ class Series:
         self.moments: dict[Lane, list[mpz]] = {}
         self.residuals: list[tuple[int, mpz]] = []
         self.at_roots: list[dict[Lane, mpz]] = []
+        self.kept: dict[Lane, list[mpz]] = {}
         self.terms = self.jumps = 0
         self._history: dict[Lane, list[mpz]] = {}
         self._parts = range(len(recurrence.parts))
@@ -77,7 +79,7 @@ class Series:
         # The history, and all terms to come, are multiples of 2^_dropped.
         self._dropped = 0
 
-    def start_ordinary(self) -> None:
+    def start_ordinary(self, keep: bool = False) -> None:
         """Start the solutions z^k + O(z^order) at an ordinary point, where the first residuals are zero."""
         order, length = self.recurrence.order, self.recurrence.length
         one = mpz(1) << self.goal.precision
@@ -85,6 +87,8 @@ class Series:
             self.solutions.append(Solution(k, 1, 1))
             self._record((k, 0, 0), k, one)
             self._history[k, 0, 0] = [one if n == k else ZERO for n in range(order - length, order)]
+            for part in self._parts if keep else ():
+                self.kept[k, 0, part] = [one if (n, part) == (k, 0) else ZERO for n in range(order)]
         self.terms = order
 
     def start_singular(self, roots: Sequence[tuple[int, int]], canonical: bool) -> None:
@@ -114,7 +118,9 @@ class Series:
 
     def finish(self) -> None:
         """Add terms until the rest is negligible, and account for the rest."""
-        goal, rate = self.goal, min(self.goal.decay, 6.0)
+        goal = self.goal
+        # A moderate decay is often outdone by the growth of the first terms.
+        slowest = rate = max(min(goal.decay, 6.0), goal.decay - 24)
         previous: tuple[int, float] | None = None
         while True:
             tail = self._tail()
@@ -126,7 +132,7 @@ class Series:
                 return
             if previous is not None and self.terms > previous[0]:
                 measured = (previous[1] - size) / (self.terms - previous[0])
-                rate = max(measured, min(goal.decay, 6.0) * 0.7)
+                rate = max(measured, min(slowest, 6.0) * 0.7)
             previous = self.terms, size
             # Later residuals are amplified less.
             relief = goal.tolerance(self.terms + ceil(excess / rate / 2)) - tolerance
@@ -197,7 +203,9 @@ class Series:
         if dropped:
             columns = [[u >> dropped for u in column] for column in columns]
         size = max(map(largest_bits, columns)) + self._headroom
-        if not self.recurrence.error and size > splitting_threshold(self.recurrence, layout.levels):
+        if not (self.recurrence.error or self.kept) and size > splitting_threshold(
+            self.recurrence, layout.levels
+        ):
             self._jump(
                 layout.levels,
                 min(stop, self.terms + 1 + size // bits_per_term(self.recurrence, layout.levels, stop)),
@@ -222,6 +230,9 @@ class Series:
             recent, moments = ([[u << dropped for u in row] for row in rows] for rows in (recent, moments))
         self._history = dict(zip(lanes, map(list, zip(*recent, strict=True)), strict=True))
         self._add_moments(zip(lanes, zip(*moments, strict=True), strict=True))
+        if self.kept:
+            for lane, values in zip(lanes, zip(*map(block.slots.unpack, terms), strict=True), strict=False):
+                self.kept[lane] += [u << dropped for u in values]
         self.terms += len(terms)
 
     def _jump(self, levels: int, stop: int) -> None:
