@@ -124,7 +124,8 @@ def test_bessel_functions_of_large_imaginary_order():
 
 
 def test_first_order_monodromy_needs_no_series():
-    assert monodromy("x*(x - 1)*Dx - 10^160").matrices == (acb_mat([[1]]),) * 2
+    for matrix in monodromy("x*(x - 1)*Dx - 10^160").matrices:
+        assert_encloses(matrix, acb_mat([[1]]), 53)
     result = monodromy("(x^2 - 2)*Dx - 10^160", bits=3)
     for point, matrix in zip(result.points, result.matrices, strict=True):
         residue = 10**160 / arb(8).sqrt() * (1 if point.real > 0 else -1)

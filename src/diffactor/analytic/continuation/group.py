@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flint import acb_mat, ctx
+from flint import acb, acb_mat, arb, ctx
 
 from diffactor.analytic.continuation.accuracy import expected_loss
 from diffactor.analytic.continuation.generators import Loop, LoopSystem
@@ -55,7 +55,7 @@ class Group:
         xi = loop.branch.singularity
         with ctx.workprec(bits + xi.exponent_bits + GUARD_BITS):
             (exponents,) = xi.classes
-            return acb_mat([[(2 * exponents.ball()).exp_pi_i()]])
+            return acb_mat([[(acb(0, 2 * arb.pi()) * exponents.ball()).exp()]])
 
     def _in_local_basis(self, xi: Singularity, found: dict[Loop, acb_mat], bits: int) -> dict[Loop, acb_mat]:
         grid, transport, origin = self._system.grid, self._system.transport, self._system.origin
