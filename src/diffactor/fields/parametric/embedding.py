@@ -1,0 +1,89 @@
+"""One embedding in C for all fields with parameters, which makes their inclusions agree.
+
+Nothing tells the square roots of a apart, yet sums across fields are associative only if all inclusions
+choose alike. So each name stands for a fixed transcendental number, and the generator of an extension is a
+numbered root there. As with number fields, a field then has at most one inclusion in another. These values
+only ever choose between exact roots, and never reach a result.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from hashlib import sha256
+from itertools import combinations, count
+from math import prod
+from typing import TYPE_CHECKING
+
+from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpz
+
+from diffactor.fields.parametric.multivariate import GENERATOR, split
+from diffactor.fields.roots import ISOLATION_BITS, Roots
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.quotients import Quotient
+
+
+@cache
+def _prime(name: str) -> fmpz:
+    start = int.from_bytes(sha256(name.encode()).digest()[:12])
+    return next(fmpz(n) for n in count(start) if fmpz(n).is_probable_prime())
+
+
+def _parameter_value(name: str) -> acb:
+    """A number between 1 and e. Pickles rest on it, so it must never change.
+
+    The square roots of distinct primes and 1 are linearly independent over Q, so by the theorem of
+    Lindemann and Weierstrass these exponentials are algebraically independent.
+    """
+    prime = _prime(name)
+    with ctx.workprec(ctx.prec + prime.bit_length()):
+        return acb((arb(prime).sqrt() - prime.isqrt()).exp())
+
+
+def _evaluate(poly: fmpq_mpoly, values: list[acb]) -> acb:
+    total = acb(0)
+    for exponents, c in poly.terms():
+        total += prod((value**e for value, e in zip(values, exponents, strict=True) if e), start=acb(c))
+    return total
+
+
+def value(quotient: Quotient, generator: acb, x: acb | None = None) -> acb:
+    """A scalar, or a polynomial at x, at the working precision and for that value of the generator."""
+    values = [acb(0) if x is None else x, generator, *map(_parameter_value, quotient.field.parameters)]
+    return _evaluate(quotient.numerator, values) / _evaluate(quotient.denominator, values)
+
+
+class GenericRoots(Roots):
+    """The roots of an irreducible relation of degree at least 2, at the values of the parameters."""
+
+    def __init__(self, relation: fmpq_mpoly, parameters: tuple[str, ...]) -> None:
+        self._parts, self._parameters = split(relation, GENERATOR), parameters
+        self.isolated = self._compute(ISOLATION_BITS)
+        self._refined, self._bits = self.isolated, ISOLATION_BITS
+
+    def _compute(self, bits: int) -> list[acb]:
+        # The roots are simple and nonzero, so some precision succeeds.
+        working = 4 * bits
+        while True:
+            with ctx.workprec(working):
+                roots = self._attempt(working)
+            accurate = all(root.rel_accuracy_bits() >= bits for root in roots)
+            if roots and accurate and not any(u.overlaps(v) for u, v in combinations(roots, 2)):
+                return roots
+            working *= 2
+
+    def _attempt(self, bits: int) -> list[acb]:
+        values = [acb(0), acb(0), *map(_parameter_value, self._parameters)]
+        poly = acb_poly([_evaluate(part, values) for part in self._parts])
+        try:
+            return poly.roots(tol=arb(2) ** (-bits // 2), maxprec=2 * bits)
+        except ValueError:
+            return []
+
+
+def preferred(roots: Roots, indices: list[int]) -> int:
+    """The one that is farthest right, and then up: for a square root, the principal one."""
+    with ctx.workprec(ISOLATION_BITS):
+        size = max(abs(root).mid() for root in roots.isolated)
+        scaled = {k: roots.isolated[k] / size for k in indices}
+    return max(indices, key=lambda k: (round(float(scaled[k].real), 9), float(scaled[k].imag)))

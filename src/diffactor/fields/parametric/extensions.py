@@ -1,0 +1,129 @@
+"""One more root on top of a field with parameters, and the field that two others generate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from flint import acb, ctx, fmpq_mpoly, fmpq_poly
+
+from diffactor.fields.constants import QQ
+from diffactor.fields.parametric import embedding, factors, traces
+from diffactor.fields.parametric.multivariate import (
+    GENERATOR,
+    X,
+    assemble,
+    has_parameters,
+    split,
+    without_squares,
+)
+from diffactor.fields.parametric.polynomials import ParametricPoly
+from diffactor.fields.parametric.scalars import ParametricScalar
+from diffactor.fields.roots import ISOLATION_BITS
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
+
+
+def adjoin(poly: ParametricPoly, small: bool) -> tuple[ParametricField, ParametricScalar]:
+    """The field of a root of a monic irreducible polynomial, and that root."""
+    base = poly.field
+    if poly.degree() == 1:
+        return base, -poly[0]
+    if not base.is_extension and not has_parameters(poly.numerator):
+        numbers = base.constants.poly(poly)
+        constants, number = base.constants.extend(numbers) if small else base.constants.adjoin(numbers)
+        field = base.join(constants)
+        return field, field(number)
+    if poly.degree() > 2:
+        return _tower(poly)
+    radicand, scale = _radicand(poly[1] ** 2 - 4 * poly[0])
+    pure = base.poly([-radicand, 0, 1])
+    is_number = not base.is_extension and not has_parameters(radicand.numerator)
+    field, root = adjoin(pure, True) if is_number else _tower(pure)
+    return field, (root * scale - poly[1]) / 2
+
+
+def _radicand(square: ParametricScalar) -> tuple[ParametricScalar, ParametricScalar]:
+    """(radicand, scale) with square = radicand * scale^2, and no square factor in sight in the radicand."""
+    field = square.field
+    unit, top, top_root = without_squares(square.numerator)
+    divisor, bottom, bottom_root = without_squares(square.denominator)
+    unit /= divisor
+    if unit > 0 and (unit.p * unit.q).is_square():
+        kept = QQ(1)
+    else:
+        kept = -QQ.adjoin(fmpq_poly([-unit, 0, 1]), small=True)[0].modulus[0]
+    scale = ParametricScalar.cancelled(field, top_root * (unit / kept).sqrt(), bottom_root * bottom)
+    return ParametricScalar(field, top * bottom * kept, field.one), scale
+
+
+def _integral_scale(poly: ParametricPoly) -> ParametricScalar:
+    """A small s for which s*root has a monic polynomial without denominator."""
+    field = poly.field
+    scale = field(1)
+    for power, c in enumerate(reversed(poly.coeffs())):
+        while not (denominator := (c * scale**power).denominator).is_one():
+            for piece, _ in denominator.factor_squarefree()[1]:
+                scale *= ParametricScalar(field, piece, field.one)
+    return scale
+
+
+def _in_generator(poly: fmpq_mpoly) -> fmpq_mpoly:
+    """A nonzero polynomial that is free of the generator, with the generator in place of x."""
+    return assemble(split(poly, X), GENERATOR)
+
+
+def _tower(
+    poly: ParametricPoly, enclose: Callable[[], acb] | None = None
+) -> tuple[ParametricField, ParametricScalar]:
+    """Like `adjoin`, for the root that `enclose` evaluates, or else a preferred one.
+
+    With a the generator of the base, the new generator is scale*root + shift*a. Its conjugates are
+    distinct, so it is primitive, and its minimal polynomial is a norm.
+    """
+    base, scale = poly.field, _integral_scale(poly)
+    integral = poly(base.poly([0, 1 / scale])).monic()
+    shift, shifted, norm = (0, integral, integral) if base.degree == 1 else factors.separating_shift(integral)
+
+    def locate(field: ParametricField) -> int:
+        if enclose is not None:
+            return field.all_roots.index_of(
+                lambda: base.value(scale) * enclose() + shift * base.generator_value()
+            )
+        indices = [k for k in range(field.degree) if base.is_generator(field(base.generator), k)]
+        return embedding.preferred(field.all_roots, indices)
+
+    field = base.extension(_in_generator(norm.numerator), locate)
+    image = field(0)
+    if base.degree > 1:
+        # At the new generator, each conjugate of the cofactor vanishes but the cofactor itself.
+        cofactor = (norm // shifted).numerator
+        top, bottom = (
+            ParametricScalar(field, _in_generator(trace) if trace else trace, field.one)
+            for trace in (
+                traces.trace(base, base.reduce(cofactor * c)) for c in (base.generator.numerator, 1)
+            )
+        )
+        image = top / bottom
+        field.include(base, image)
+        field.relative_polynomial = shifted
+    return field, (field.generator - shift * image) / field(scale)
+
+
+def compositum(poly: ParametricPoly, other: ParametricField) -> ParametricField:
+    """The polynomial's field with the other's generator, which is one of its roots."""
+    base = poly.field
+    if base.contains(other):
+        return base
+    candidates = [piece for piece, _ in factors.factor(poly)]
+    bits = ISOLATION_BITS
+    # Exactly one factor vanishes at the other's generator.
+    while len(candidates) > 1:
+        with ctx.workprec(bits):
+            point = base.generator_value(), other.generator_value()
+            candidates = [piece for piece in candidates if not abs(embedding.value(piece, *point)) > 0]
+        bits *= 2
+    field, root = _tower(candidates[0], other.generator_value)
+    field.include(other, root)
+    return field

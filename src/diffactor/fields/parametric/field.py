@@ -1,0 +1,431 @@
+"""K(a, b, ...) and its finite extensions, as one more kind of field of constants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, cached_property, lru_cache
+from typing import Any, NoReturn
+
+from flint import acb, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpz
+
+from diffactor.errors import InputError
+from diffactor.fields.constants import QQ, Field, NumberField
+from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
+from diffactor.fields.parametric import embedding, extensions, factors, multivariate, pencils, traces
+from diffactor.fields.parametric.multivariate import FIRST_PARAMETER, GENERATOR, X, renamed, split
+from diffactor.fields.parametric.polynomials import ParametricPoly
+from diffactor.fields.parametric.quotients import Quotient
+from diffactor.fields.parametric.residues import Witness
+from diffactor.fields.parametric.scalars import ParametricScalar
+from diffactor.fields.polynomials import AlgebraicPoly
+from diffactor.fields.protocols import Poly, PolyLike, Scalar, ScalarLike
+from diffactor.fields.roots import Roots
+
+# How many terms `height` looks at.
+HEIGHT_SAMPLE = 32
+
+
+def parametric_field(constants: Field, names: Iterable[str]) -> Field:
+    """The field with these further parameters: K(a, b, ...) for Q or a number field K."""
+    parameters = tuple(sorted(set(names)))
+    if not parameters:
+        return constants
+    return _rational_functions(parameters, constants.constants).join(constants)
+
+
+def _rational_functions(parameters: tuple[str, ...], constants: Field) -> ParametricField:
+    return _ground(parameters) if constants is QQ else _over_numbers(parameters, constants)
+
+
+def _build(parameters: tuple[str, ...], constants: Field) -> ParametricField:
+    ring = multivariate.context(len(parameters))
+    relation = multivariate.from_univariate(constants.modulus, ring, GENERATOR)
+    return ParametricField(parameters, constants, relation)
+
+
+# One object for each field, because arithmetic is fastest within one. Number fields come and go.
+_over_numbers = lru_cache(maxsize=256)(_build)
+
+
+@cache
+def _ground(parameters: tuple[str, ...]) -> ParametricField:
+    return _build(parameters, QQ)
+
+
+class ParametricField(Field):
+    """Q(parameters)[generator]/(relation), from `parametric_field`, `adjoin` or `join`.
+
+    The relation is monic in the generator and has no denominator. For K(parameters) the generator is that
+    of K. Any other field `is_extension`, and `locate` says which root its generator is (see `embedding`).
+    """
+
+    def __init__(
+        self,
+        parameters: tuple[str, ...],
+        constants: Field,
+        relation: fmpq_mpoly,
+        locate: Callable[[ParametricField], int] | None = None,
+    ) -> None:
+        self.parameters, self._constants, self.relation, self._locate = (
+            parameters,
+            constants,
+            relation,
+            locate,
+        )
+        self.is_extension, self.degree = locate is not None, multivariate.degree(relation, GENERATOR)
+        self.ring = relation.context()
+        self.one, self.x = self.ring.constant(1), self.ring.gen(X)
+        self.witnesses: list[Witness] = []
+        # The generators of other fields in this one; None for a field that is no subfield.
+        self._images: dict[Field, ParametricScalar | None] = {}
+        self._below: list[ParametricField] = []
+        # The generator's polynomial over the field that it was adjoined to, if that is not the ground.
+        self.relative_polynomial: ParametricPoly | None = None
+        self._joins: dict[Field, ParametricField] = {}
+
+    @property
+    def ground(self) -> ParametricField:
+        return _ground(self.parameters)
+
+    @property
+    def constants(self) -> Field:
+        return self._constants
+
+    @cached_property
+    def minimal_polynomial(self) -> ParametricPoly:
+        return ParametricPoly(
+            self.ground, multivariate.assemble(split(self.relation, GENERATOR), X), self.one
+        )
+
+    @property
+    def generator(self) -> ParametricScalar:
+        return ParametricScalar(self, self.ring.gen(GENERATOR) % self.relation, self.one)
+
+    def parameter(self, name: str) -> ParametricScalar:
+        if name not in self.parameters:
+            raise InputError(f"there is no parameter {name}, only {', '.join(self.parameters)}")
+        return ParametricScalar(self, self.ring.gen(FIRST_PARAMETER + self.parameters.index(name)), self.one)
+
+    def reduce(self, numerator: fmpq_mpoly) -> fmpq_mpoly:
+        return numerator if self.degree == 1 else numerator % self.relation
+
+    @cached_property
+    def power_sums(self) -> list[fmpq_mpoly]:
+        return traces.power_sums(self.relation)
+
+    @cached_property
+    def with_shift(self) -> ParametricField:
+        return _widened(self, (pencils.SHIFT, *self.parameters))
+
+    @cached_property
+    def inverse_different(self) -> ParametricScalar:
+        return ParametricScalar(self, self.relation.derivative(GENERATOR), self.one).inverse()
+
+    # Conversions
+
+    def __call__(self, value: ScalarLike) -> ParametricScalar:
+        if isinstance(value, ParametricScalar):
+            return value if value.field is self else ParametricScalar(self, *self._import(value))
+        if isinstance(value, RATIONAL_TYPES):
+            return ParametricScalar(self, self.ring.constant(value), self.one)
+        if not isinstance(value, Algebraic):
+            raise TypeError(f"{type(value).__name__} is not an exact scalar")
+        numerator = multivariate.from_univariate(value.value, self.ring, GENERATOR)
+        return ParametricScalar(self, *self._substitute(numerator, self.one, value.field))
+
+    def poly(self, source: PolyLike) -> ParametricPoly:
+        if isinstance(source, ParametricPoly):
+            return source if source.field is self else ParametricPoly(self, *self._import(source))
+        if isinstance(source, fmpq_poly):
+            return ParametricPoly(self, multivariate.from_univariate(source, self.ring, X), self.one)
+        scalars = [self(c) for c in (source if isinstance(source, Sequence) else source.coeffs())] or [
+            self(0)
+        ]
+        common = multivariate.common_denominator((c.denominator for c in scalars), self.one)
+        parts = [
+            c.numerator if c.denominator == common else c.numerator * (common / c.denominator)
+            for c in scalars
+        ]
+        return ParametricPoly(self, multivariate.assemble(parts, X), common)
+
+    def convert(self, value: Any) -> Quotient:
+        """A scalar or a polynomial, whichever it is."""
+        return (
+            self.poly(value) if isinstance(value, ParametricPoly | AlgebraicPoly | fmpq_poly) else self(value)
+        )
+
+    def _import(self, value: Quotient) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        source = value.field
+        top, bottom = (
+            renamed(c, source.parameters, self.parameters) for c in (value.numerator, value.denominator)
+        )
+        return self._substitute(top, bottom, source)
+
+    def _substitute(
+        self, top: fmpq_mpoly, bottom: fmpq_mpoly, source: Field
+    ) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        """A quotient in the generator of the source, in this field's."""
+        if source.degree == 1 or multivariate.degree(top, GENERATOR) <= 0:
+            return top, bottom
+        if (image := self._image(source)) is None:
+            raise ValueError("the value comes from a field that is not a subfield")
+        if image == self.generator and source.degree == self.degree:
+            return top, bottom
+        *lower, total = split(top, GENERATOR)
+        scale = self.one
+        for part in reversed(lower):
+            scale *= image.denominator
+            total = self.reduce(total * image.numerator) + part * scale
+        result = Quotient.cancelled(self, total, bottom * scale)
+        return result.numerator, result.denominator
+
+    def element(self, coordinates: Sequence[ScalarLike]) -> ParametricScalar:
+        value: ParametricScalar = self.poly(coordinates)(self.generator)
+        return value
+
+    def coordinates(self, scalar: ScalarLike) -> list[ParametricScalar]:  # type: ignore[override]
+        scalar = self(scalar)
+        parts = split(scalar.numerator, GENERATOR, self.degree)
+        return [ParametricScalar.cancelled(self.ground, part, scalar.denominator) for part in parts]
+
+    def components(self, poly: Poly) -> list[ParametricPoly]:  # type: ignore[override]
+        poly = self.poly(poly)
+        if self.degree == 1:
+            return [poly]
+        parts = split(poly.numerator, GENERATOR, self.degree)
+        return [ParametricPoly.cancelled(self.ground, part, poly.denominator) for part in parts]
+
+    # Measures
+
+    def mean(self, scalar: ScalarLike) -> fmpq:
+        return traces.mean(self(scalar))
+
+    def primitive_scale(self, polys: Sequence[Poly]) -> ParametricScalar:
+        # One coefficient is 1, so clearing denominators leaves no common factor, in either step.
+        own = [self.poly(poly) for poly in polys]
+        common = multivariate.common_denominator((c.denominator for c in own), self.one)
+        scale = fmpz(1)
+        for c in own:
+            scale = scale.lcm(multivariate.integer_denominator(c.numerator * (common / c.denominator)))
+        return ParametricScalar(self, common * scale, self.one)
+
+    def height(self, poly: Poly) -> int:
+        poly = self.poly(poly)
+        return max(
+            part.coefficient(k).height_bits()
+            for part in (poly.numerator, poly.denominator)
+            for k in range(0, len(part), len(part) // HEIGHT_SAMPLE + 1)
+        )
+
+    # Roots
+
+    def factor(self, poly: Poly) -> list[tuple[Poly, int]]:
+        return [*factors.factor(self.poly(poly))]
+
+    def adjoin(self, poly: Poly, small: bool = False) -> tuple[ParametricField, ParametricScalar]:
+        return extensions.adjoin(self.poly(poly).monic(), small)
+
+    def extend(self, poly: Poly, near: acb | None = None) -> tuple[ParametricField, ParametricScalar]:
+        if near is not None:
+            self._refuse_numerics()
+        return self.adjoin(poly, small=True)
+
+    def extension(self, relation: fmpq_mpoly, locate: Callable[[ParametricField], int]) -> ParametricField:
+        return ParametricField(self.parameters, self.constants, relation, locate)
+
+    # Inclusions
+
+    @cached_property
+    def all_roots(self) -> Roots:
+        if isinstance(self.constants, NumberField) and not self.is_extension:
+            return self.constants.all_roots
+        return embedding.GenericRoots(self.relation, self.parameters)
+
+    @cached_property
+    def index(self) -> int:
+        """Which of `all_roots` the generator is. Only a comparison with an unrelated field asks."""
+        if self._locate is not None:
+            return self._locate(self)
+        return self.constants.index if isinstance(self.constants, NumberField) else 0
+
+    def generator_value(self) -> acb:
+        return self.all_roots.refined()[self.index] if self.degree > 1 else acb(0)
+
+    def value(self, scalar: ScalarLike) -> acb:
+        """The scalar under the embedding, at the working precision."""
+        return embedding.value(self(scalar), self.generator_value())
+
+    def is_generator(self, root: ParametricScalar, index: int) -> bool:
+        """Whether a root of the relation is the generator, when that of the root's field has this index."""
+        if self.degree == 1:
+            return True
+        roots = root.field.all_roots
+        return self.all_roots.index_of(lambda: embedding.value(root, roots.refined()[index])) == self.index
+
+    def include(self, subfield: ParametricField, image: ParametricScalar) -> None:
+        """Remember the generator of a subfield, which would otherwise have to be found by factoring."""
+        self._images[_owner(subfield)] = image
+        self._below.append(subfield)
+
+    def _known_image(self, other: Field) -> ParametricScalar | None:
+        """The generator of a subfield, through the inclusions that are remembered."""
+        if (image := self._images.get(other)) is not None:
+            return image
+        if not self.is_extension:
+            holds = not other.parameters and self.constants.contains(other)
+            return self._from_constants(other.generator) if holds else None
+        images = (subfield._known_image(other) for subfield in self._below)
+        return next((self(image) for image in images if image is not None), None)
+
+    def _from_constants(self, number: Scalar) -> ParametricScalar:
+        value = fmpq_poly(self.constants.coordinates(number))
+        return ParametricScalar(self, multivariate.from_univariate(value, self.ring, GENERATOR), self.one)
+
+    def _image(self, other: Field) -> ParametricScalar | None:
+        other = _owner(other)
+        if other not in self._images:
+            image = self._known_image(other)
+            self._images[other] = self._search_image(other) if image is None else image
+        return self._images[other]
+
+    def _search_image(self, other: Field) -> ParametricScalar | None:
+        if self.degree % other.degree or not set(other.parameters) <= set(self.parameters):
+            return None
+        if not self.is_extension and not other.parameters:
+            return None
+        if other == self:
+            return self.generator
+        wide = other if isinstance(other, ParametricField) else _rational_functions(self.parameters, other)
+        # Step by step up a tower, the polynomials to factor have low degrees.
+        poly = wide.relative_polynomial or wide.minimal_polynomial
+        if not self.contains(poly.field):
+            return None
+        roots = map(self, self.roots(poly))
+        return next((root for root in roots if wide.is_generator(root, self.index)), None)
+
+    def contains(self, other: Field) -> bool:
+        if other is self or other is QQ:
+            return True
+        if not set(other.parameters) <= set(self.parameters):
+            return False
+        return other.degree == 1 or self._image(other) is not None
+
+    def join(self, other: Field) -> ParametricField:
+        if self.contains(other):
+            return self
+        if isinstance(other, ParametricField) and other.contains(self):
+            return other
+        if other not in self._joins:
+            self._joins[other] = self._compositum(other)
+        return self._joins[other]
+
+    def _compositum(self, other: Field) -> ParametricField:
+        parameters = tuple(sorted({*self.parameters, *other.parameters}))
+        first, second = (_widened(field, parameters) for field in (self, other))
+        if not first.is_extension and not second.is_extension:
+            return _rational_functions(parameters, first.constants.join(second.constants))
+        # In a fixed order, so that both ways round give one presentation.
+        first, second = sorted((first, second), key=lambda f: (f.is_extension, -f.degree, str(f.relation)))
+        if first.contains(second):
+            return first
+        if second.contains(first):
+            return second
+        poly = second.relative_polynomial or second.minimal_polynomial
+        field = extensions.compositum(first.join(poly.field).poly(poly), second)
+        field._constants = first.constants.join(second.constants)
+        return field
+
+    # What needs numbers
+
+    def _refuse_numerics(self) -> NoReturn:
+        plural = len(self.parameters) > 1
+        raise InputError(
+            f"this needs numbers, not the parameter{'s' * plural} {', '.join(self.parameters)}: "
+            f"give {'them values' if plural else 'it a value'} with `specialize` or `--set`"
+        )
+
+    @property
+    def modulus(self) -> fmpq_poly:  # type: ignore[override]
+        self._refuse_numerics()
+
+    def ball(self, scalar: ScalarLike, at: acb | None = None) -> acb:
+        self._refuse_numerics()
+
+    def embeddings_over(self, subfield: Field) -> list[acb]:
+        self._refuse_numerics()
+
+    @property
+    def is_real(self) -> bool:
+        self._refuse_numerics()
+
+    # Identity
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, ParametricField)
+            and (self.parameters, self.is_extension) == (other.parameters, other.is_extension)
+            and self.relation == other.relation
+            and self.index == other.index
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.parameters, self.degree, len(self.relation)))
+
+    def __repr__(self) -> str:
+        names = ", ".join(self.parameters)
+        if self.is_extension:
+            return f"QQ({names})[x]/{self.minimal_polynomial}"
+        return f"QQ({names})" if self.degree == 1 else f"({self.constants})({names})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not self.is_extension:
+            return parametric_field, (self.constants, self.parameters)
+        # The root is saved by its value, because its index depends on the version of FLINT.
+        with ctx.workprec(self.all_roots.separating_bits()):
+            root = self.generator_value()
+        point = root.real.mid().fmpq(), root.imag.mid().fmpq()
+        arguments = self.parameters, self.constants, self.relation.to_dict(), *point
+        images = [(below, self.coordinates(below.generator)) for below in self._below]
+        return _restore_extension, arguments, (self.relative_polynomial, images)
+
+    def __setstate__(
+        self, state: tuple[ParametricPoly | None, list[tuple[ParametricField, list[ParametricScalar]]]]
+    ) -> None:
+        self.relative_polynomial, images = state
+        for subfield, coordinates in images:
+            self.include(subfield, self.element(coordinates))
+
+
+def _restore_extension(
+    parameters: tuple[str, ...],
+    constants: Field,
+    relation: dict[tuple[int, ...], fmpq],
+    real: fmpq,
+    imag: fmpq,
+) -> ParametricField:
+    with ctx.workprec(64 + real.height_bits() + imag.height_bits()):
+        point = acb(real, imag)
+    ring = multivariate.context(len(parameters))
+    return ParametricField(
+        parameters, constants, ring.from_dict(relation), lambda f: f.all_roots.nearest(point)
+    )
+
+
+def _owner(field: Field) -> Field:
+    """The field that a generator belongs to: K for K(parameters)."""
+    return field if isinstance(field, ParametricField) and field.is_extension else field.constants
+
+
+def _widened(field: Field, parameters: tuple[str, ...]) -> ParametricField:
+    """The field with more parameters, over which its relation stays irreducible."""
+    if not isinstance(field, ParametricField) or not field.is_extension:
+        return _rational_functions(parameters, field.constants)
+    if field.parameters == parameters:
+        return field
+    relation = renamed(field.relation, field.parameters, parameters)
+    wide = ParametricField(
+        parameters, field.constants, relation, lambda f: f.all_roots.index_of(field.generator_value)
+    )
+    wide.include(field, wide.generator)
+    wide.relative_polynomial = field.relative_polynomial
+    return wide

@@ -1,0 +1,154 @@
+"""The arithmetic that scalars and polynomials with parameters share."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any, Self
+
+from flint import fmpq, fmpq_mpoly, fmpq_poly
+
+from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
+from diffactor.fields.polynomials import AlgebraicPoly
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
+
+
+class Quotient:
+    """numerator/denominator, in a form that is unique in its field.
+
+    The numerator is reduced by the minimal polynomial. The denominator holds parameters only, has leading
+    coefficient 1, and shares no factor with the numerator.
+    """
+
+    __slots__ = ("denominator", "field", "numerator")
+
+    # Of two operands, the one of higher rank gives the result its class.
+    rank = 0
+
+    def __init__(self, field: ParametricField, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> None:
+        self.field, self.numerator, self.denominator = field, numerator, denominator
+
+    @classmethod
+    def cancelled(cls, field: ParametricField, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> Self:
+        """From a reduced numerator and any nonzero denominator in the parameters."""
+        if denominator.is_one():
+            return cls(field, numerator, denominator)
+        numerator, denominator = _cancel(numerator, denominator)
+        unit = denominator.leading_coefficient()
+        return cls(field, numerator / unit, denominator / unit)
+
+    def _align(self, other: object) -> tuple[Quotient, Quotient] | None:
+        """Both operands in one field, the one of higher rank first."""
+        mine = self
+        if not isinstance(other, Quotient) or other.field is not self.field:
+            if isinstance(other, Quotient | AlgebraicPoly | Algebraic):
+                field = self.field.join(other.field)
+            elif isinstance(other, (fmpq_poly, *RATIONAL_TYPES)):
+                field = self.field
+            else:
+                return None
+            mine, other = field.convert(self), field.convert(other)
+        return (mine, other) if mine.rank >= other.rank else (other, mine)
+
+    def __add__(self, other: object) -> Any:
+        if isinstance(other, RATIONAL_TYPES):
+            return type(self)(self.field, self.numerator + self.denominator * other, self.denominator)
+        if (aligned := self._align(other)) is None:
+            return NotImplemented
+        u, v = aligned
+        if u.denominator == v.denominator:
+            return u.cancelled(u.field, u.numerator + v.numerator, u.denominator)
+        common = u.denominator.gcd(v.denominator)
+        u_only, v_only = u.denominator / common, v.denominator / common
+        # Only a factor of both denominators can cancel (Henrici).
+        numerator, common = _cancel(u.numerator * v_only + v.numerator * u_only, common)
+        return type(u)(u.field, numerator, u_only * v_only * common)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Self:
+        return type(self)(self.field, -self.numerator, self.denominator)
+
+    def __sub__(self, other: Any) -> Any:
+        return self.__add__(-other)
+
+    def __rsub__(self, other: object) -> Any:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: object) -> Any:
+        if isinstance(other, RATIONAL_TYPES):
+            denominator = self.denominator if other else self.field.one
+            return type(self)(self.field, self.numerator * other, denominator)
+        if (aligned := self._align(other)) is None:
+            return NotImplemented
+        u, v = aligned
+        field = u.field
+        if field.degree > 1:
+            # The reduction can bring out a factor that neither numerator had.
+            return u.cancelled(
+                field, u.numerator * v.numerator % field.relation, u.denominator * v.denominator
+            )
+        u_top, v_bottom = _cancel(u.numerator, v.denominator)
+        v_top, u_bottom = _cancel(v.numerator, u.denominator)
+        return type(u)(field, u_top * v_top, u_bottom * v_bottom)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Any) -> Any:
+        """Division by a scalar."""
+        if isinstance(other, RATIONAL_TYPES):
+            return self * (1 / fmpq(other))
+        if isinstance(other, Algebraic) or (isinstance(other, Quotient) and not other.rank):
+            return self * other ** (-1)
+        return NotImplemented
+
+    def __pow__(self, exponent: int) -> Self:
+        if exponent < 0:
+            raise ValueError("a polynomial has no negative powers")
+        field = self.field
+        if field.degree == 1:
+            return type(self)(field, self.numerator**exponent, self.denominator**exponent)
+        result = type(self)(field, field.one, field.one)
+        for bit in bin(exponent)[2:]:
+            result = result * result * self if bit == "1" else result * result
+        return result
+
+    def __eq__(self, other: object) -> bool:
+        if (aligned := self._align(other)) is None:
+            return NotImplemented
+        u, v = aligned
+        return u.numerator == v.numerator and u.denominator == v.denominator
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def is_zero(self) -> bool:
+        return self.numerator.is_zero()
+
+    def is_one(self) -> bool:
+        return self.numerator.is_one() and self.denominator.is_one()
+
+    def __repr__(self) -> str:
+        text = f"({self.numerator})" + ("" if self.denominator.is_one() else f"/({self.denominator})")
+        return re.sub(r"p(\d+)|t", lambda m: self.field.parameters[int(m[1])] if m[1] else "%", text)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), self.field, self.numerator.to_dict(), self.denominator.to_dict())
+
+
+def _restore(
+    kind: type[Quotient],
+    field: ParametricField,
+    numerator: dict[tuple[int, ...], fmpq],
+    denominator: dict[tuple[int, ...], fmpq],
+) -> Quotient:
+    return kind(field, field.ring.from_dict(numerator), field.ring.from_dict(denominator))
+
+
+def _cancel(numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """Both over their monic gcd."""
+    if denominator.is_constant():
+        return numerator, denominator
+    common = numerator.gcd(denominator)
+    return (numerator, denominator) if common.is_one() else (numerator / common, denominator / common)

@@ -1,0 +1,113 @@
+"""Values modulo a word prime, at a point of the parameters and a root of the minimal polynomial there.
+
+A point lists the values in the order of `field.parameters`. A denominator that vanishes, at the point or
+modulo the prime, raises ZeroDivisionError.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from random import Random
+from typing import TYPE_CHECKING, NamedTuple
+
+from flint import fmpq_mpoly, fmpz, nmod, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
+
+from diffactor.fields.parametric.multivariate import X, integer_denominator, split
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
+    from diffactor.fields.parametric.quotients import Quotient
+
+WITNESS_PRIMES_START = 2**20
+# An irreducible polynomial of degree n with the usual Galois group stays so at one witness in n.
+IRREDUCIBILITY_WITNESSES = 8
+
+
+class Reduction:
+    """A scalar or polynomial modulo a prime, ready to be evaluated at many points."""
+
+    def __init__(self, value: Quotient, prime: int) -> None:
+        self.prime = prime
+        # In coprime integers the denominator is nonzero modulo every prime.
+        scale = integer_denominator(value.denominator)
+        self._parts = [_reduce(part, prime) for part in split(value.numerator * scale, X)]
+        self._denominator = None if value.denominator.is_one() else _reduce(value.denominator * scale, prime)
+
+    def poly(self, point: Sequence[int | nmod], root: int | nmod = 0) -> nmod_poly:
+        arguments = [0, int(root), *map(int, point)]
+        poly = nmod_poly([part(*arguments) for part in self._parts], self.prime)
+        if self._denominator is None:
+            return poly
+        return poly * (1 / nmod(self._denominator(*arguments), self.prime))
+
+    def scalar(self, point: Sequence[int | nmod], root: int | nmod = 0) -> nmod:
+        return self.poly(point, root)[0]
+
+
+def _reduce(poly: fmpq_mpoly, prime: int) -> nmod_mpoly:
+    ring = nmod_mpoly_ctx.get(poly.context().names(), modulus=prime)
+    denominator = integer_denominator(poly)
+    inverse = int(1 / nmod(denominator, prime))
+    residues = (int(c.p % prime) for c in (poly * denominator).coeffs())
+    return ring.from_dict(dict(zip(poly.monoms(), residues, strict=True))) * inverse
+
+
+def minimal_polynomial_at(field: ParametricField, prime: int, point: Sequence[int | nmod]) -> nmod_poly:
+    """For one point. For many, keep `Reduction(field.minimal_polynomial, prime)`."""
+    return Reduction(field.minimal_polynomial, prime).poly(point)
+
+
+class Witness(NamedTuple):
+    """A simple root of the minimal polynomial, at a point modulo a prime.
+
+    By Hensel's lemma it embeds the field in Q_p, with the parameters sent to independent transcendental
+    p-adic integers above the point. There monic factors of integral monic polynomials are integral.
+    """
+
+    prime: int
+    point: list[int]
+    root: int
+
+    def image(self, poly: Quotient) -> nmod_poly | None:
+        """The reduction of a polynomial, if it has one of the same degree."""
+        try:
+            image = Reduction(poly, self.prime).poly(self.point, self.root)
+        except ZeroDivisionError:
+            return None
+        return image if image.degree() == poly.numerator.degrees()[X] else None
+
+
+def _search_witnesses(field: ParametricField, start: int) -> Iterator[Witness]:
+    for prime in (n for n in count(start) if fmpz(n).is_prime()):
+        random = Random(prime)
+        point = [random.randrange(prime) for _ in field.parameters]
+        try:
+            roots = minimal_polynomial_at(field, prime, point).roots()
+        except ZeroDivisionError:
+            continue
+        yield from (Witness(prime, point, int(root)) for root, multiplicity in roots if multiplicity == 1)
+
+
+def _witnesses(field: ParametricField, number: int) -> Iterator[Witness]:
+    """The first witnesses, one for each prime, which the field keeps."""
+    known = field.witnesses
+    for index in range(number):
+        if index == len(known):
+            known.append(
+                next(_search_witnesses(field, known[-1].prime + 1 if known else WITNESS_PRIMES_START))
+            )
+        yield known[index]
+
+
+def proves_coprime(first: Quotient, second: Quotient) -> bool:
+    """True proves that two polynomials have no common factor; False proves nothing."""
+    (witness,) = _witnesses(first.field, 1)
+    u, v = witness.image(first), witness.image(second)
+    return u is not None and v is not None and u.gcd(v).degree() == 0
+
+
+def proves_irreducible(poly: Quotient) -> bool:
+    """True proves that a polynomial is irreducible; False proves nothing."""
+    images = (witness.image(poly) for witness in _witnesses(poly.field, IRREDUCIBILITY_WITNESSES))
+    return any(image is not None and [m for _, m in image.factor()[1]] == [1] for image in images)
