@@ -64,6 +64,9 @@ class Ring:
 
 
 class Residue(Integer):
+    def __repr__(self):
+        return "a residue modulo 7"
+
     def parent(self):
         return Ring(characteristic=7)
 

@@ -112,7 +112,7 @@ def test_trivial_monodromy_proves_nothing_at_an_irregular_point(operator):
 
 
 def test_what_is_out_of_reach_is_undecided_with_a_reason(monkeypatch):
-    monkeypatch.setattr("diffactor.factoring.exact.EXACT_ALLOWANCE", 0.5)
+    monkeypatch.setattr("diffactor.factoring.search.EXACT_ALLOWANCE", 0.5)
     # Its polynomial solution has degree 10^30.
     result = factor((x * Dx**2 + (1 - x) * Dx + 10**30) * (x * Dx - THIRD), method="exact")
     assert [part.order for part in result.factors] == [2, 1]

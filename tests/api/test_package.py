@@ -15,8 +15,8 @@ import diffactor
 PUBLIC = """
 DiffactorError Factorization InputError Monodromy Operator RightFactor UndecidedError VerificationError
 analyze decompose eigenring evaluate exponential_solutions factor formal_solutions from_sympy generators
-minimal_annihilator monodromy parse random_operator rational_solutions right_factor symmetric_product
-to_ore_algebra to_sympy to_text transition_matrix verify
+homomorphisms minimal_annihilator monodromy parse random_operator rational_solutions right_factor
+symmetric_product to_ore_algebra to_sympy to_text transition_matrix verify
 """
 
 
@@ -31,9 +31,9 @@ def test_a_small_factorization_loads_no_numerics():
     script = """
 import sys
 import diffactor.cli.factor
-from diffactor.factoring.driver import factorizations
+from diffactor.factoring.driver import Options, factorization
 from diffactor.text.parser import parse
-*_, result = factorizations(parse("(Dx^2 - x)*Dx"))
+result = factorization(parse("(Dx^2 - x)*Dx"), Options())
 print(result.proved, {"gmpy2", "cypari", "sympy", "diffactor.analytic"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True set()\n"

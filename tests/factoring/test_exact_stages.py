@@ -6,15 +6,16 @@ import pytest
 from planted import AIRY, ELLIPTIC, HALF, THIRD, Dx, bessel, gauss, theta, x
 
 from diffactor import factor, formal_solutions, random_operator, symmetric_product
-from diffactor.exact.annihilator import finish
 from diffactor.exact.seeds import Series, local_tests
 from diffactor.factoring.eigenring import eigenring_stage
-from diffactor.factoring.local_to_global import grow_factor, local_to_global_stage
-from diffactor.factoring.schedule import interleave, limited
+from diffactor.factoring.growth import Growth
+from diffactor.factoring.local_to_global import local_to_global_stage
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage, rational_stage
-from diffactor.factoring.task import Irreducible, Split, Task, Undecided
+from diffactor.factoring.task import Irreducible, Task
 from diffactor.fields.constants import QQ, square_root
 from diffactor.modular.residues import residues
+from diffactor.operators.splitting import Splitting
+from diffactor.scheduling.steps import finish, interleave, limited
 
 SMALL_PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
 I, SQRT2 = square_root(-1), square_root(2)  # noqa: E741
@@ -29,15 +30,15 @@ def run(stage, operator, *arguments):
 
 
 def assert_split(outcome, operator):
-    assert isinstance(outcome, Split) and 0 < outcome.right.order < operator.order
-    assert not operator.remainder(outcome.right)
+    assert isinstance(outcome, Splitting) and 0 < outcome.right.order < operator.order
+    assert outcome.left * outcome.middle * outcome.right == operator.primitive()
 
 
 def test_curvature_proves_generic_operators_and_narrows_products():
     first, second = (random_operator(order, [0, 1, 3], seed=order) for order in (2, 3))
     assert run(curvature_stage, second).proof["kind"] == "p-curvature"
     task = task_for(first * second)
-    assert isinstance(finish(curvature_stage(task)), Undecided) and task.orders == {2, 3}
+    assert finish(curvature_stage(task)) is None and task.orders == {2, 3}
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,7 @@ def test_curvature_proves_generic_operators_and_narrows_products():
 @pytest.mark.parametrize("prime", SMALL_PRIMES)
 def test_curvature_keeps_factors_that_need_an_extension(operator, order, prime):
     task = task_for(operator.over(QQ))
-    assert isinstance(finish(curvature_stage(task, [prime])), Undecided) and order in task.orders
+    assert finish(curvature_stage(task, [prime])) is None and order in task.orders
 
 
 def test_fuchs_relation_matches_the_classical_criterion_for_gauss_equations():
@@ -104,7 +105,7 @@ def test_every_local_test_sees_a_planted_factor(operator):
         for test in local_tests(place):
             seeds = test.seeds(task.local.adjoint.operator)
             sides = [
-                finish(limited(grow_factor(task, seed, residues(seed.field), index, adjoint), 0.3, None))
+                finish(limited(Growth(task, seed, index, adjoint).run(residues(seed.field)), 0.3))
                 for adjoint, seed in enumerate(seeds)
             ]
             assert not all(isinstance(side, dict) for side in sides)
@@ -152,7 +153,7 @@ def test_the_eigenring_splits_two_copies():
     outcome = run(eigenring_stage, operator)
     assert_split(outcome, operator)
     assert outcome.right.field is QQ
-    assert isinstance(run(eigenring_stage, AIRY * ELLIPTIC), Undecided)
+    assert run(eigenring_stage, AIRY * ELLIPTIC) is None
 
 
 def test_a_costly_stage_cannot_hold_up_a_cheap_one():
@@ -161,5 +162,5 @@ def test_a_costly_stage_cannot_hold_up_a_cheap_one():
         return outcome
 
     proof = Irreducible({"kind": "test"})
-    stages = [(1, stage([1, 1e30], Split(Dx))), (1, stage([1] * 50, proof))]
+    stages = [(1, stage([1, 1e30], Dx)), (1, stage([1] * 50, proof))]
     assert sum(interleave(stages)) == 51

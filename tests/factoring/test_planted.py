@@ -9,12 +9,11 @@ import pytest
 from planted import piece, planted
 
 from diffactor import factor, verify
-from diffactor.exact.annihilator import finish
 from diffactor.factoring.local_to_global import local_to_global_stage
-from diffactor.factoring.schedule import limited
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage
-from diffactor.factoring.task import Irreducible, Task, Undecided
+from diffactor.factoring.task import Irreducible, Task
 from diffactor.local.analysis import LocalData
+from diffactor.scheduling.steps import finish, limited
 
 CASES = int(os.environ.get("PLANTED_CASES", "40"))
 
@@ -55,5 +54,5 @@ def test_no_stage_rules_out_a_planted_factor(seed):
         (local_to_global_stage, [small_primes]),
     ]:
         task = Task(operator, rng)
-        assert not isinstance(finish(limited(stage(task, *arguments), 1, Undecided(""))), Irreducible)
+        assert not isinstance(finish(limited(stage(task, *arguments), 1)), Irreducible)
         assert right.order in task.orders

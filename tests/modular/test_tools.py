@@ -8,12 +8,14 @@ from planted import AIRY, Dx, x
 from diffactor.exact.curvature import Curvature
 from diffactor.fields.constants import QQ, square_root
 from diffactor.modular.approximants import least_degree, least_relation
-from diffactor.modular.lifting import Lifter
+from diffactor.modular.reconstruction import Remainders
 from diffactor.modular.residues import residues, residues_at
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_least_degree_agrees_with_linear_algebra(seed):
+@pytest.mark.parametrize("leaf", [1, 4, 300])
+def test_least_degree_agrees_with_linear_algebra(seed, leaf, monkeypatch):
+    monkeypatch.setattr("diffactor.modular.approximants.TERMS_PER_SERIES", leaf)
     rng, (ring,) = random.Random(seed), residues_at(QQ, 3)
     length, stride = rng.randint(1, 80), rng.randint(1, 3)
     series = [
@@ -27,8 +29,8 @@ def test_least_degree_agrees_with_linear_algebra(seed):
         return nmod_mat(rows, 3).rank() < len(rows)
 
     expected = next(degree for degree in range(length + 1) if dependent(degree))
-    assert least_degree(series, length, stride, expected) == expected
-    assert expected == 0 or least_degree(series, length, stride, expected - 1) is None
+    assert least_degree(ring, series, length, stride, expected) == expected
+    assert expected == 0 or least_degree(ring, series, length, stride, expected - 1) is None
     relation, power = least_relation(ring, series, length, stride, length), nmod_poly([0] * stride + [1], 3)
     assert any(relation) and not sum(p(power) * f for p, f in zip(relation, series, strict=True)).truncate(
         length
@@ -42,11 +44,11 @@ def test_lifting_recovers_a_vector(field):
         field.element([fmpq(rng.getrandbits(90) - 2**89, 3**40) for _ in range(field.degree)])
         for _ in range(5)
     ]
-    lifter, guesses = Lifter(field, 5), []
+    remainders, guesses = Remainders(field, [5]), []
     for residue in islice(residues(field), 4 * field.degree):
-        lifter.add(residue, [residue(c) for c in vector])
-        guesses.append(lifter.reconstruct())
-    assert guesses[0] is None and guesses[-1] == vector
+        remainders.add(residue, [residue.poly(vector)])
+        guesses.append(remainders.reconstruct())
+    assert guesses[0] is None and guesses[-1] == [field.poly(vector)]
 
 
 @pytest.mark.parametrize("prime", [2, 3, 7, 13])

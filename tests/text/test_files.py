@@ -63,15 +63,17 @@ RESULT = {
 
 
 def test_a_saved_result_is_read_with_its_embedding():
-    operator, factors, proofs = read_result(RESULT)
-    assert (operator, factors) == (parse("Dt^2 + 1"), [parse("Dt - I"), parse("Dt + I")])
+    saved = read_result(RESULT)
+    factors, proofs = [f.operator for f in saved.factors], [f.proof for f in saved.factors]
+    assert (saved.operator, factors) == (parse("Dt^2 + 1"), [parse("Dt - I"), parse("Dt + I")])
     assert proofs == [{"kind": "order-one"}] * 2
 
 
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        (["format"], 2, "unknown format version 2"),
+        (["format"], 3, "unknown format version 3"),
+        (["format"], 2, "over"),
         (["format"], True, "integer"),
         (["variable"], "x", "parameter"),
         (["variable"], "t+1", "not a name"),

@@ -85,7 +85,7 @@ def test_a_sage_script_spells_out_the_derivation_of_a_long_name():
 def test_a_function_displays_as_itself_in_any_variable():
     r, _ = generators("r")
     assert repr([r, 1 / (r + 1)]) == "[r, 1/(r + 1)]"
-    assert parse(str(r)) == r
+    assert str(r) == "r" and parse("r") == r
 
 
 @pytest.mark.parametrize(("value", "format"), [(Dx, "reduce"), ("Dx +", "maple"), (0.5, "maple")])

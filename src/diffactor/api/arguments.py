@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import SupportsFloat, TypeAlias
 
@@ -29,6 +29,12 @@ def require_integer(name: str, value: object) -> int:
     if (integer := integer_of(value)) is None:
         raise InputError(f"{name} must be an integer")
     return integer
+
+
+def require_choice(name: str, value: object, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
+    return value
 
 
 def require_positive(name: str, value: object, largest: int | None = None) -> int:

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
-from collections import deque
-
-from diffactor.api.arguments import Seconds, nonzero_operator, require_integer, require_positive, time_limit
-from diffactor.errors import InputError
-from diffactor.factoring.driver import METHODS, factorizations
+from diffactor.api.arguments import (
+    Seconds,
+    nonzero_operator,
+    require_choice,
+    require_integer,
+    require_positive,
+    time_limit,
+)
+from diffactor.factoring.driver import FIELDS, Options, factorization
 from diffactor.factoring.results import Factorization, RightFactor
+from diffactor.factoring.search import METHODS
 from diffactor.operators.operator import OperatorLike
 from diffactor.processes.locking import LOCK
 
 
 def factor(
-    operator: OperatorLike, method: str = "auto", seed: int = 0, timeout: Seconds = None, *, jobs: int = 1
+    operator: OperatorLike,
+    method: str = "auto",
+    seed: int = 0,
+    timeout: Seconds = None,
+    *,
+    jobs: int = 1,
+    over: str = "closure",
 ) -> Factorization:
-    """The operator as a product of operators that are irreducible over the algebraic numbers.
+    """The operator as a product of operators that are proved irreducible.
 
     Parameters:
         operator: an `Operator`, text, a SymPy equation or an ore_algebra operator.
@@ -24,42 +35,59 @@ def factor(
         timeout: after so many seconds the factors found so far come back, with the unproved ones marked
             undecided.
         jobs: how many processes may share the work.
+        over: "closure" for factors that are irreducible over the algebraic numbers, which can need a field of
+            huge degree; "base" for factors that are irreducible over the operator's own field.
 
     >>> factor("x^2*Dx^2 + x*Dx + 1")
     (x*Dx + I) * (x*Dx - I)
+    >>> factor("x^2*Dx^2 + x*Dx + 1", over="base").absolute_factors
+    (x*Dx - I,)
     """
-    return _run(operator, method, seed, timeout, jobs, one_step=False)
+    return _run(operator, _options(method, over, seed, jobs, one_step=False), timeout)
 
 
 def right_factor(
-    operator: OperatorLike, method: str = "auto", seed: int = 0, timeout: Seconds = None, *, jobs: int = 1
+    operator: OperatorLike,
+    method: str = "auto",
+    seed: int = 0,
+    timeout: Seconds = None,
+    *,
+    jobs: int = 1,
+    over: str = "closure",
 ) -> RightFactor:
     """One step of `factor`: a proper right factor, a proof of irreducibility, or undecided.
 
     Parameters:
-        operator, method, seed, timeout, jobs: as for `factor`.
+        operator, method, seed, timeout, jobs, over: as for `factor`.
 
     >>> right_factor("Dx^2 - x*Dx - 1").factor, right_factor("Dx^2 - x").status
     (Dx - x, 'irreducible')
     """
-    result = _run(operator, method, seed, timeout, jobs, one_step=True)
+    result = _run(operator, _options(method, over, seed, jobs, one_step=True), timeout)
     if len(result.factors) == 2:
         return RightFactor("factor", result.factors[1], result.factors[0])
     return RightFactor("irreducible" if result.proved else "undecided", proof=result.proofs[0])
 
 
-def _run(
-    source: OperatorLike, method: str, seed: int, timeout: Seconds, jobs: int, one_step: bool
-) -> Factorization:
-    operator, jobs = nonzero_operator(source), require_positive("jobs", jobs)
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
-    seed = require_integer("the seed", seed)
+def _options(method: str, over: str, seed: int, jobs: int, one_step: bool) -> Options:
+    return Options(
+        require_choice("method", method, METHODS),
+        require_choice("field", over, FIELDS),
+        require_integer("the seed", seed),
+        require_positive("jobs", jobs),
+        one_step,
+    )
+
+
+def _run(source: OperatorLike, options: Options, timeout: Seconds) -> Factorization:
     if (seconds := time_limit(timeout)) is None:
+        operator = nonzero_operator(source)
         with LOCK:
-            steps = factorizations(operator, method=method, seed=seed, jobs=jobs, one_step=one_step)
-            return deque(steps, maxlen=1)[0]
+            return factorization(operator, options)
     # Only a time limit needs a process, and the machinery for one is slow to import.
     from diffactor.api.supervisor import supervised
 
-    return supervised(operator, timeout=seconds, method=method, seed=seed, jobs=jobs, one_step=one_step)
+    # Text is read in the child, within the limit.
+    return supervised(
+        source if isinstance(source, str) else nonzero_operator(source), options, timeout=seconds
+    )

@@ -12,22 +12,26 @@ from diffactor.api.arguments import (
     exact_numbers,
     nonzero_operator,
     projective_point,
+    require_choice,
     require_initial_values,
 )
 from diffactor.api.factorization import factor
 from diffactor.errors import InputError, UndecidedError
 from diffactor.exact.closed_form import closed_form
-from diffactor.factoring.decomposition import indecomposables, proved_eigenring
-from diffactor.factoring.exact import EXACT_ALLOWANCE
+from diffactor.factoring.decomposition import indecomposables
+from diffactor.factoring.driver import FIELDS
+from diffactor.factoring.maps import proved_homomorphisms
 from diffactor.factoring.minimal import MinimalAnnihilator, minimal
-from diffactor.factoring.sieves import may_have_rational_solution
-from diffactor.fields.constants import common_field
+from diffactor.factoring.search import EXACT_ALLOWANCE
+from diffactor.fields.constants import Field, common_field
 from diffactor.local.places import place_at, singular_places
-from diffactor.local.rational import RationalAnsatz, first_order_annihilator
+from diffactor.local.rational import RationalAnsatz, first_order_annihilator, rational_basis
+from diffactor.operators import spans
 from diffactor.operators.operator import Operator, OperatorLike
-from diffactor.operators.products import product_annihilator
+from diffactor.operators.relative import conjugates
 from diffactor.printing.formulas import Formula, FormulaList, Spelling
 from diffactor.processes.locking import exclusive
+from diffactor.scheduling.steps import Undecided, finish, limited
 
 
 @exclusive
@@ -45,14 +49,12 @@ def rational_solutions(operator: OperatorLike) -> list[Operator]:
     operator = nonzero_operator(operator).primitive()
     if operator.order == 0:
         return []
-    ansatz = RationalAnsatz(operator, singular_places(operator))
-    if ansatz.length <= 0:
-        return []
-    if ansatz.exact_cost > EXACT_ALLOWANCE:
-        if ansatz.modular_cost > EXACT_ALLOWANCE or may_have_rational_solution(ansatz, operator.field):
-            raise UndecidedError("the exponents allow a rational solution of too high a degree to compute")
-        return []
-    return FormulaList(ansatz.solutions())
+    basis = finish(
+        limited(rational_basis(RationalAnsatz(operator, singular_places(operator))), EXACT_ALLOWANCE)
+    )
+    if isinstance(basis, Undecided):
+        raise UndecidedError("the exponents allow a rational solution of too high a degree to compute")
+    return FormulaList(basis)
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
     """All solutions y with y'/y rational, and so all right factors of order 1, in families.
 
     By the Jordan–Hölder theorem such a solution is, up to a rational function, that of some factor in
-    any complete factorization.
+    any complete factorization. Each family is written over the field that it needs, so conjugate families
+    have conjugate fields.
 
     Parameters:
         operator: an operator in any form that `factor` takes.
@@ -96,17 +99,24 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
     ['c1*(x^2 + 2*x + 2)', 'c1*exp(x)']
     """
     operator = nonzero_operator(operator)
-    result = factor(operator)
+    result = factor(operator, over="base")
     if not result.proved:
         raise UndecidedError("a factor that is undecided may have exponential solutions")
     integrands: list[Operator] = []
-    for part in reversed(result.factors):
-        if part.order == 1:
-            integrand = -part.monic().coefficient(0)
-            if not any(rational_solutions(part.twist(-known)) for known in integrands):
-                integrands.append(integrand)
-    families = ((u, rational_solutions(operator.twist(-u))) for u in integrands)
-    return FormulaList(_simplest_family(u, multipliers) for u, multipliers in families if multipliers)
+    for part, absolute in zip(result.factors[::-1], result.absolute_factors[::-1], strict=True):
+        if absolute is not None and absolute.order == 1:
+            is_known = any(rational_solutions(part.twist(-known)) for known in integrands)
+            integrands += [] if is_known else [-absolute.monic().coefficient(0)]
+    families = []
+    for integrand in integrands:
+        if multipliers := rational_solutions(operator.twist(-integrand)):
+            families += _conjugate_families(_simplest_family(integrand, multipliers), operator.field)
+    return FormulaList(families)
+
+
+def _conjugate_families(family: ExponentialSolutions, base: Field) -> list[ExponentialSolutions]:
+    copies = conjugates([family.integrand, *family.multipliers], base)
+    return [ExponentialSolutions(integrand, tuple(multipliers)) for integrand, *multipliers in copies]
 
 
 def _simplest_family(integrand: Operator, multipliers: list[Operator]) -> ExponentialSolutions:
@@ -126,20 +136,47 @@ def eigenring(operator: OperatorLike) -> list[Operator]:
     >>> eigenring("Dx^2 + 1")
     [1, Dx]
     """
-    return FormulaList(proved_eigenring(nonzero_operator(operator).primitive()))
+    operator = nonzero_operator(operator).primitive()
+    return FormulaList(proved_homomorphisms(operator, operator))
 
 
 @exclusive
-def decompose(operator: OperatorLike) -> list[Operator]:
+def homomorphisms(source: OperatorLike, target: OperatorLike) -> list[Operator]:
+    """A basis of the T, of lower order than the source, that map its solutions to those of the target.
+
+    Two irreducible operators are the same up to gauge exactly when there is one.
+
+    Parameters:
+        source, target: operators in one variable, in any form that `factor` takes.
+
+    >>> homomorphisms("Dx^2 - x", "x*Dx^2 - Dx - x^2"), homomorphisms("Dx^2 - x", "Dx^2 + x")
+    ([Dx], [])
+    """
+    source = nonzero_operator(source)
+    target = _same_variable(source, target)
+    field = source.field.join(target.field)
+    return FormulaList(proved_homomorphisms(source.over(field).primitive(), target.over(field).primitive()))
+
+
+def _same_variable(first: Operator, second: OperatorLike) -> Operator:
+    operator = nonzero_operator(second, first.variable)
+    if operator.variable != first.variable and first.order and operator.order:
+        raise InputError(f"the operators have different variables, {first.variable} and {operator.variable}")
+    return operator
+
+
+@exclusive
+def decompose(operator: OperatorLike, *, over: str = "closure") -> list[Operator]:
     """Indecomposable operators over one field, whose lclm is the operator and whose orders add up to its.
 
     Parameters:
         operator: an operator in any form that `factor` takes.
+        over: "closure" or "base", the field over which the summands are indecomposable.
 
     >>> sorted(decompose("theta^3 - theta^2"), key=lambda summand: summand.order)
     [x*Dx - 1, x*Dx^2 + Dx]
     """
-    summands = indecomposables(nonzero_operator(operator).primitive())
+    summands = indecomposables(nonzero_operator(operator).primitive(), require_choice("field", over, FIELDS))
     field = common_field(*(summand.field for summand in summands))
     return FormulaList(summand.over(field) for summand in summands)
 
@@ -195,7 +232,9 @@ def symmetric_product(first: OperatorLike, second: OperatorLike) -> Operator:
     Dx^3 + 4*Dx
     """
     first = nonzero_operator(first)
-    second = nonzero_operator(second, first.variable)
+    second = _same_variable(first, second)
     if 0 in (first.order, second.order):
         return first.like([1])
-    return product_annihilator(first, second)
+    field = first.field.join(second.field)
+    a, b = first.over(field).primitive(), second.over(field).primitive()
+    return a.like(spans.products(field, a.numerators, b.numerators)).primitive()

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any
 
 from diffactor.api.arguments import nonzero_operator
 from diffactor.errors import UndecidedError
-from diffactor.factoring.driver import factorizations
+from diffactor.factoring.chain import Chain
+from diffactor.factoring.driver import Driver, Options, factorization
 from diffactor.factoring.results import Factorization
 from diffactor.factoring.task import Progress
 from diffactor.operators.operator import Operator
@@ -17,10 +17,12 @@ from diffactor.processes.worker import Stopped, Worker
 
 
 def _search(
-    send: Callable[[object], None], operator: Operator, options: dict[str, Any], reports: bool
-) -> None:
-    for factorization in factorizations(operator, report=send if reports else None, **options):
-        send(factorization)
+    send: Callable[[object], None], operator: Operator, options: Options, reports: bool
+) -> Factorization:
+    driver = Driver(operator, options, send if reports else None)
+    for chain in driver.steps():
+        send(chain)
+    return driver.result()
 
 
 def _read(text: str, worker: Worker, deadline: Deadline) -> Operator:
@@ -33,12 +35,9 @@ def _read(text: str, worker: Worker, deadline: Deadline) -> Operator:
 
 def supervised(
     operator: Operator | str,
+    options: Options,
     *,
     timeout: float | Deadline | None,
-    method: str = "auto",
-    seed: int = 0,
-    jobs: int = 1,
-    one_step: bool = False,
     report: Callable[[Progress], None] | None = None,
     catch_interrupt: bool = False,
     worker: Worker | None = None,
@@ -49,26 +48,26 @@ def supervised(
     is the caller's to close. Text is read within the same time limit, or else UndecidedError is raised.
     """
     deadline = timeout if isinstance(timeout, Deadline) else Deadline(timeout)
-    options: dict[str, Any] = {"method": method, "seed": seed, "jobs": jobs, "one_step": one_step}
     with nullcontext(worker) if worker else Worker() as child:
         operator = (
             _read(operator, child, deadline) if isinstance(operator, str) else nonzero_operator(operator)
         )
-        # The first one takes no search, and stands if the child sends nothing.
-        latest = next(factorizations(operator, **options))
-        if latest.proved:
-            return latest
+        if operator.order <= 1:
+            return factorization(operator, options)
+        latest = Chain.of(operator, options.over)
 
-        def receive(message: Factorization | Progress) -> None:
+        def receive(message: Chain | Progress) -> None:
             nonlocal latest
-            if isinstance(message, Factorization):
+            if isinstance(message, Chain):
                 latest = message
             elif report is not None:
                 report(message)
 
         try:
             receive(Progress("starting", operator.order))
-            child.call(_search, operator, options, report is not None, timeout=deadline, receive=receive)
+            result: Factorization = child.call(
+                _search, operator, options, report is not None, timeout=deadline, receive=receive
+            )
         except Stopped as stop:
             return latest.stopped(str(stop))
         except MemoryError:
@@ -77,4 +76,4 @@ def supervised(
             if not catch_interrupt:
                 raise
             return latest.stopped("the search was interrupted")
-        return latest
+        return result

@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpz
 
 from diffactor.errors import VerificationError
-from diffactor.exact.annihilator import Ansatz
+from diffactor.exact.ansatz import Ansatz
 from diffactor.exact.curvature import PRIME_LIMIT, Curvature
 from diffactor.exact.seeds import Seed, Series, local_tests
 from diffactor.fields.constants import Field
@@ -24,14 +24,14 @@ TERMS_LIMIT = 10**6
 COST_LIMIT = 120.0
 
 
-def _integer(record: Record, key: str, limit: int) -> int:
+def integer_entry(record: Record, key: str, limit: int) -> int:
     value = record.get(key)
     if type(value) is not int or not 0 <= value <= limit:
         raise VerificationError(f'the proof needs "{key}", an integer from 0 to {limit}')
     return value
 
 
-def _residue(field: Field, record: Record, limit: int) -> Residue:
+def residue_entry(field: Field, record: Record, limit: int) -> Residue:
     text = [str(record.get(key)) for key in ("prime", "root")]
     if not all(part.isascii() and part.isdigit() and len(part) <= 20 for part in text):
         raise VerificationError('the proof needs a "prime" and a "root"')
@@ -45,7 +45,7 @@ def _residue(field: Field, record: Record, limit: int) -> Residue:
 
 
 def _curvature(local: LocalData, record: Record, orders: set[int]) -> set[int]:
-    residue, points = _residue(local.operator.field, record, PRIME_LIMIT), record.get("points")
+    residue, points = residue_entry(local.operator.field, record, PRIME_LIMIT), record.get("points")
     curvature = Curvature(local.operator, residue)
     if not isinstance(points, list) or any(type(point) is not int for point in points):
         raise VerificationError('the proof needs "points", a list of integers')
@@ -57,17 +57,20 @@ def _curvature(local: LocalData, record: Record, orders: set[int]) -> set[int]:
 
 
 def _fuchs(local: LocalData, record: Record, orders: set[int]) -> set[int]:
-    local.allowance = _integer(record, "work", WORK_LIMIT)
+    local.allowance = integer_entry(record, "work", WORK_LIMIT)
     return orders & local.fuchs.orders
 
 
 def _has_no_annihilator(local: LocalData, index: int, seed: Seed, record: object, orders: set[int]) -> bool:
     if not isinstance(record, dict):
         raise VerificationError('the proof needs a "right" and a "left" record')
-    local.allowance, length = _integer(record, "work", WORK_LIMIT), _integer(record, "terms", TERMS_LIMIT)
+    local.allowance, length = (
+        integer_entry(record, "work", WORK_LIMIT),
+        integer_entry(record, "terms", TERMS_LIMIT),
+    )
     if (bound := local.degree_bound(orders, index)) < 0:
         return True
-    series = Series(seed, _residue(seed.field, record, 2**64 - 1))
+    series = Series(seed, residue_entry(seed.field, record, 2**64 - 1))
     every = range(len(series.valuations))
     ansatz = Ansatz(every, max(orders), bound, length)
     # With fewer equations than unknowns there is always a relation.

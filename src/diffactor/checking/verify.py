@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from functools import reduce
-from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from diffactor.checking import exact, monodromy
+from diffactor.checking import conjugates, exact, monodromy
 from diffactor.errors import VerificationError
 from diffactor.fields.constants import QQ, NumberField
 from diffactor.operators.operator import Operator
 from diffactor.operators.relative import is_rational, powers, rational_coordinates, scalars_of, with_scalars
+from diffactor.operators.splitting import logarithmic_derivative
 from diffactor.processes.locking import exclusive
-from diffactor.text.saved import read_result
+from diffactor.text.saved import Notation, SavedFactor, SavedResult, read_result
 
 _ORDERS = {"order-zero": 0, "order-one": 1}
 
@@ -27,22 +27,45 @@ def verify(data: object) -> None:
     `data` is what `Factorization.to_dict` gives. An undecided factor claims nothing but its place in the
     product. Malformed data, or an unknown format version, raises InputError.
     """
-    operator, factors, proofs = read_result(data)
-    if not operator or not factors or reduce(mul, factors) != operator:
+    saved = read_result(data)
+    operator, factors = saved.operator, [factor.operator for factor in saved.factors]
+    # From the right, the partial products are right factors of the operator, and stay small.
+    if not operator or not factors or reduce(lambda right, left: left * right, factors[::-1]) != operator:
         raise VerificationError("the product of the factors is not the operator")
-    for number, (factor, proof) in enumerate(zip(factors, proofs, strict=True), 1):
+    for number, factor in enumerate(saved.factors, 1):
         try:
-            if factor.order == 0 < operator.order:
+            if factor.operator.order == 0 < operator.order:
                 raise VerificationError("it has order 0")
-            _replay(factor.primitive(), proof)
+            _check_factor(factor, saved)
         except VerificationError as error:
             raise VerificationError(f"factor {number}: {error}") from None
 
 
-def _replay(factor: Operator, proof: dict[str, Any]) -> None:
-    kind = proof["kind"]
-    if kind == "undecided":
+def _check_factor(factor: SavedFactor, saved: SavedResult) -> None:
+    operator, proof, notation = factor.operator.primitive(), factor.proof, saved.notation
+    if proof["kind"] == "undecided":
         return
+    if proof["kind"] == "conjugates" and saved.over == "base":
+        inner = Notation.of(proof, notation.variable, "the proof")
+        absolute = inner.operator(proof, "factor", "the proof").primitive()
+        conjugates.replay(operator, absolute, proof)
+        operator, proof, notation = absolute, proof.get("proof", {}), inner
+    if factor.absolute_order not in (None, operator.order):
+        raise VerificationError(f"its absolute order is {operator.order}")
+    if not isinstance(proof, dict):
+        raise VerificationError("the right factor has no proof")
+    if "multiplier" in proof:
+        # A rational function on the right only rescales the solutions, and the factors with them.
+        multiplier = notation.operator(proof, "multiplier", "the proof")
+        if multiplier.order != 0:
+            raise VerificationError("the multiplier is not a nonzero rational function")
+        operator = operator.twist(logarithmic_derivative(multiplier)).primitive()
+    _replay(operator, proof)
+
+
+def _replay(factor: Operator, proof: dict[str, Any]) -> None:
+    """Prove a primitive operator irreducible over the algebraic numbers."""
+    kind = str(proof.get("kind"))
     if kind in _ORDERS or factor.order < 2:
         if factor.order != _ORDERS.get(kind):
             raise VerificationError(f"the proof is not one for order {factor.order}")

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from diffactor.errors import InputError
-from diffactor.factoring.driver import METHODS
+from diffactor.factoring.driver import FIELDS
+from diffactor.factoring.search import METHODS
 from diffactor.text.formats import FORMATS
 from diffactor.text.parser import SYNTAXES
 from diffactor.text.tokens import is_balanced
@@ -113,6 +114,14 @@ def _operator_command(
     return parser
 
 
+def _add_over(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--over",
+        choices=FIELDS,
+        help="base: over the operator's own field; closure (default): over the algebraic numbers",
+    )
+
+
 def _add_search(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method",
@@ -120,12 +129,13 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="monodromy: numerics alone; exact: no numerics, may end undecided; auto (default): both",
     )
+    _add_over(parser)
     parser.add_argument("--seed", type=int, default=0, help="for the random choices (default 0)")
     parser.add_argument("--stats", action="store_true", help="report time, matrices and precision")
 
 
 def _add_jobs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--jobs", type=_count, default=1, metavar="N", help="processes for the numerics")
+    parser.add_argument("--jobs", type=_count, default=1, metavar="N", help="processes to share the work")
 
 
 def _add_batch(commands: Any) -> None:
@@ -165,7 +175,13 @@ def _add_structure(commands: Any) -> None:
     add("rational-solutions", "find a basis of the rational solutions")
     add("exponential-solutions", "find all solutions y with y'/y rational")
     add("eigenring", "find a basis of the eigenring")
-    add("decompose", "write an operator as an lclm of indecomposable ones")
+    _add_over(add("decompose", "write an operator as an lclm of indecomposable ones"))
+    maps = add(
+        "homomorphisms",
+        "find the operators that map the solutions of one to those of another",
+        is_optional=False,
+    )
+    maps.add_argument("other", type=_text, help="the second operator, or a file")
 
     minimal = add("minimal-annihilator", "find the operator of least order that kills one solution")
     given = minimal.add_mutually_exclusive_group(required=True)

@@ -18,6 +18,7 @@ from diffactor.errors import InputError
 from diffactor.operators.operator import Operator
 from diffactor.processes.deadline import Deadline
 from diffactor.processes.worker import Stopped
+from diffactor.text.doubts import collected_warnings
 from diffactor.text.files import STANDARD_INPUT, read_text
 from diffactor.text.parser import parse
 
@@ -54,6 +55,12 @@ def _text_in_time(path: str, deadline: Deadline) -> str:
     return outcome
 
 
+def _parse_with_warnings(text: str, syntax: str) -> tuple[Operator, list[str]]:
+    with collected_warnings() as warnings:
+        operator = parse(text, syntax)
+    return operator, warnings
+
+
 def read_operator(argument: str | None, syntax: str) -> Operator:
     """The operator in a file of that name if there is one, and else in the argument itself."""
     source = file_or_standard_input(argument, "an operator or a file")
@@ -62,9 +69,12 @@ def read_operator(argument: str | None, syntax: str) -> Operator:
         try:
             text = _text_in_time(source, scope.deadline) if is_path else source
             with _naming(source, is_path):
-                return scope.compute("reading", parse, text, syntax)
+                operator, warnings = scope.compute("reading", _parse_with_warnings, text, syntax)
         except Stopped as stop:
             raise Stopped(f"{stop} before the operator was read") from None
+    for warning in warnings:
+        print(f"diffactor: warning: {warning}", file=sys.stderr)
+    return operator
 
 
 @contextmanager

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
+from itertools import repeat
 
-from diffactor.factoring.results import Factorization, is_proof
+from diffactor.factoring.records import is_proof
+from diffactor.factoring.results import Factorization
 from diffactor.factoring.task import Proof, Statistics
 from diffactor.operators.operator import Operator
 from diffactor.printing import render
@@ -40,7 +42,24 @@ def _argument(proof: Proof) -> str:
     return f"by a proof of kind {proof['kind']}"
 
 
-def _verdict(order: int, proof: Proof) -> str:
+def _conjugates_verdict(order: int, proof: Proof, absolute: Operator) -> str:
+    """The last line is an operator, which is never wrapped."""
+    tests = {
+        "exponents": "their exponents show that no two are isomorphic",
+        "eigenring": "the eigenring shows that no two are isomorphic",
+    }
+    reason = tests.get(proof["test"], "the eigenring is a division algebra")
+    definition = render.definition_text(absolute.field, absolute.variable)
+    return (
+        f"Order {order}, irreducible over its own field. It is the lclm of {order // absolute.order}"
+        f" conjugate factors of order {absolute.order}, and {reason}. One of them is"
+        f"\n{render.readable_text(absolute)}" + f"\n{definition}" * bool(definition)
+    )
+
+
+def _verdict(order: int, proof: Proof, absolute: Operator | None) -> str:
+    if proof["kind"] == "conjugates" and absolute is not None:
+        return _conjugates_verdict(order, proof, absolute)
     if not is_proof(proof):
         return f"Order {order}, undecided: {proof['reason']}."
     if order <= 1:
@@ -61,9 +80,11 @@ def listed(operators: Sequence[Operator], notes: Sequence[str] = ()) -> list[str
         lines.append(label + render.readable_text(operator))
         if notes:
             indent = " " * len(label)
+            prose, *formulas = notes[index].split("\n")
             lines += textwrap.wrap(
-                notes[index], _WIDTH, break_on_hyphens=False, initial_indent=indent, subsequent_indent=indent
+                prose, _WIDTH, break_on_hyphens=False, initial_indent=indent, subsequent_indent=indent
             )
+            lines += [2 * indent + formula for formula in formulas]
     if operators and (definition := render.definition_text(operators[0].field, operators[0].variable)):
         lines.append(definition)
     return lines
@@ -78,9 +99,16 @@ def factorization_text(result: Factorization) -> str:
     else:
         heading = "The operator is irreducible:" if result.operator.order else "The operator is a unit:"
     notes = [
-        _verdict(factor.order, proof) for factor, proof in zip(result.factors, result.proofs, strict=True)
+        _verdict(factor.order, proof, absolute)
+        for factor, proof, absolute in zip(
+            result, result.proofs, result.absolute_factors or repeat(None), strict=False
+        )
     ]
-    return "\n".join([heading, *listed(result.factors, notes)])
+    lines = [heading, *listed(result.factors, notes)]
+    if any(proof["kind"] == "conjugates" for proof in result.proofs):
+        lines[0] = lines[0].replace("is irreducible", "is irreducible over its own field")
+        lines.append("--over closure writes out all the conjugate factors, over their splitting field.")
+    return "\n".join(lines)
 
 
 def statistics_text(statistics: Statistics) -> str:

@@ -11,10 +11,14 @@ from diffactor.cli.common import json_text, read_operator
 from diffactor.cli.explain import counted, factorization_text, statistics_text
 from diffactor.cli.progress import StatusLine
 from diffactor.cli.scope import command_scope
-from diffactor.factoring.results import is_proof
+from diffactor.factoring.driver import Options
+from diffactor.factoring.records import is_proof
 from diffactor.factoring.task import Progress
 from diffactor.printing.render import latex_text
 from diffactor.text.formats import to_text
+
+# The degree up to which factors over a splitting field can still be read.
+LARGEST_PLAIN_FIELD = 12
 
 
 def _progress_text(progress: Progress) -> str:
@@ -24,17 +28,23 @@ def _progress_text(progress: Progress) -> str:
     return text
 
 
+def _search_options(options: Namespace) -> Options:
+    """Unless --over says otherwise, people are spared a large splitting field. Programs are not."""
+    is_plain = not (options.over or options.json or options.format or options.one_step)
+    largest_field = LARGEST_PLAIN_FIELD if is_plain else None
+    return Options(
+        options.method, options.over or "closure", options.seed, options.jobs, options.one_step, largest_field
+    )
+
+
 def run(options: Namespace) -> int:
     with command_scope(options.timeout) as scope, StatusLine() as line:
         operator = read_operator(options.operator, options.syntax)
         result = supervised(
             operator,
+            _search_options(options),
             timeout=scope.deadline,
             worker=scope.worker(),
-            method=options.method,
-            seed=options.seed,
-            jobs=options.jobs,
-            one_step=options.one_step,
             report=(lambda progress: line.show(_progress_text(progress))) if line.enabled else None,
             catch_interrupt=True,
         )

@@ -34,8 +34,13 @@ def _eigenring(options: Namespace, operator: Operator) -> _Report:
     return _list_report("basis", f"The eigenring has dimension {len(basis)}", basis)
 
 
+def _homomorphisms(options: Namespace, source: Operator, target: Operator) -> _Report:
+    basis = diffactor.homomorphisms(source, target)
+    return _list_report("basis", f"The space of homomorphisms has dimension {len(basis)}", basis)
+
+
 def _decompose(options: Namespace, operator: Operator) -> _Report:
-    summands = diffactor.decompose(operator)
+    summands = diffactor.decompose(operator, over=options.over or "closure")
     heading = f"The operator is the least common left multiple of {len(summands)} indecomposable operators"
     return _list_report(
         "summands", "The operator is indecomposable" if len(summands) == 1 else heading, summands
@@ -129,6 +134,7 @@ _REPORTS: dict[str, Callable[..., _Report]] = {
     "decompose": _decompose,
     "eigenring": _eigenring,
     "exponential-solutions": _exponential_solutions,
+    "homomorphisms": _homomorphisms,
     "minimal-annihilator": _minimal_annihilator,
     "rational-solutions": _rational_solutions,
     "symmetric-product": _symmetric_product,

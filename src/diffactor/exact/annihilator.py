@@ -2,98 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from diffactor.exact.hyperexponential import is_large_first_order, with_polynomial, without_polynomial
+from diffactor.exact.ansatz import Ansatz
+from diffactor.exact.hyperexponential import first_order_factor, is_large_first_order
 from diffactor.exact.seeds import Seed, Series, solution_seed
 from diffactor.fields.constants import Field
+from diffactor.fields.matrices import MatrixLike
 from diffactor.fields.protocols import Poly, Scalar
-from diffactor.local.frames import from_theta_form
-from diffactor.modular.approximants import least_degree, least_relation
-from diffactor.modular.lifting import Lifter, flatten, unflatten
+from diffactor.modular.lifting import Problem, lift
 from diffactor.modular.residues import Residue, residues
-from diffactor.operators import skew
 from diffactor.operators.operator import Operator
-
-T = TypeVar("T")
-
-# Equations beyond the number of unknowns, so that a relation that survives them is no accident.
-SLACK = 6
-
-
-@dataclass(frozen=True)
-class Ansatz:
-    """A relation R_1(y_1) + R_2(y_2) + ... = 0 between chosen solutions, to `length` terms.
-
-    The R_i are in θ-form, of at most this order and degree.
-    """
-
-    chosen: range
-    order: int
-    degree: int
-    length: int
-
-    @staticmethod
-    def sized(series: Series, chosen: range, order: int, degree: int) -> Ansatz:
-        """With enough terms to expect no relation but a true one."""
-        frame, width = series.seed.frame, len(chosen) * (order + 1)
-        delay = series.valuations[chosen[-1]] - series.valuations[chosen[0]] + order * len(frame.twist)
-        # A series in t^period splits the system in that many, and each needs its own spare equations.
-        return Ansatz(
-            chosen, order, degree, width * (degree + series.period) + delay + SLACK * frame.ramification
-        )
-
-    @property
-    def cost(self) -> float:
-        """Nominal seconds modulo a prime."""
-        width = len(self.chosen) * (self.order + 1)
-        return 2e-4 + self.length * (6e-6 + width * (1.5e-6 + 5e-10 * self.length))
-
-    def least_degree(self, series: Series) -> int | None:
-        """None proves that no operator within the ansatz annihilates a nonzero combination of the solutions.
-
-        If R kills the sum of the u_i y_i, then the u_i R form a relation. Scaled to be integral and not all
-        in the prime ideal, its coefficients reduce to a nonzero relation of no higher degree.
-        """
-        columns = series.columns(self.chosen, self.order, self.length)
-        return least_degree(columns, self.length, series.seed.frame.ramification, self.degree)
-
-    def factor(self, series: Series) -> list[Poly] | None:
-        """The proper common right factor of the operator and some R_i, in the ring of the series."""
-        ring, seed, width = series.ring, series.seed, self.order + 1
-        columns, stride = series.columns(self.chosen, self.order, self.length), seed.frame.ramification
-        relation = least_relation(ring, columns, self.length, stride, self.degree) or []
-        if stride > 1:
-            unscaled = ring.poly([ring(0), 1 / ring(seed.frame.scale)])
-            relation = [c(unscaled) * stride ** (j % width) for j, c in enumerate(relation)]
-        operator = skew.trimmed(ring.poly(c) for c in seed.operator.numerators)
-        for start in reversed(range(0, len(relation), width)):
-            if len(form := skew.trimmed(relation[start : start + width])) > 1:
-                common = skew.gcrd(operator, from_theta_form(form, seed.frame.point, ring))
-                if len(common) > 1:
-                    return common
-        return None
-
-
-@dataclass(frozen=True)
-class Division:
-    """operator = left * right, with the right factor primitive."""
-
-    left: Operator
-    right: Operator
-
-    def right_factor(self, of_adjoint: bool) -> Operator:
-        """A right factor of the operator, or of its adjoint."""
-        return self.left.adjoint() if of_adjoint else self.right
-
-
-def divide(operator: Operator, candidate: Operator) -> Division | None:
-    right = candidate.primitive()
-    left, rest = operator.right_divmod(right)
-    return None if rest else Division(left, right)
+from diffactor.operators.splitting import Splitting, split
+from diffactor.scheduling import costs
+from diffactor.scheduling.steps import Steps, Undecided, limited
 
 
 def usable_series(seed: Seed, stream: Iterator[Residue]) -> Iterator[Series]:
@@ -105,106 +28,107 @@ def usable_series(seed: Seed, stream: Iterator[Residue]) -> Iterator[Series]:
             continue
 
 
-def _narrowed(series: Series, ansatz: Ansatz, factor: list[Poly]) -> Ansatz:
-    """The smallest ansatz that gives the same factor, for use at further primes."""
-    order = len(factor) - 1
-    degree = max(c.degree() + order - k for k, c in enumerate(factor) if c)
-    narrow = Ansatz.sized(series, ansatz.chosen, order, degree)
-    if (least := narrow.least_degree(series)) is None:
-        return ansatz
-    narrow = Ansatz.sized(series, ansatz.chosen, order, least)
-    return narrow if narrow.cost < ansatz.cost and narrow.factor(series) == factor else ansatz
+def checked_split(operator: Operator, candidate: Operator) -> Steps[Splitting | None]:
+    ours, theirs = operator.size, candidate.size
+    size = costs.Size(
+        ours.order, max(ours.degree, theirs.degree), max(ours.height, theirs.height), theirs.width
+    )
+    yield costs.division(size, candidate.order)
+    return split(operator, candidate)
 
 
-class _Guesser:
-    """Collects one factor modulo many primes, and tries it over the operator's field and the seed's."""
+class _Recipe:
+    """The quickest way to get, in any ring, the factor that an ansatz gave modulo one prime."""
 
-    def __init__(self, seed: Seed, first: list[Poly]) -> None:
-        self._operator, base = seed.operator, seed.operator.field
-        # The nominal seconds spent on reconstructions in each field.
-        self._spent = dict.fromkeys([base, seed.field] if seed.field.degree > base.degree else [base], 0.0)
-        self._lifters: dict[tuple[Field, tuple[int, ...]], Lifter] = {}
-        self._short_cut = is_large_first_order(first)
+    def __init__(self, series: Series, ansatz: Ansatz, factor: list[Poly]) -> None:
+        self.seed, self.ansatz, self._is_direct = series.seed, ansatz, False
+        order, self._dimension = len(factor) - 1, len(series.valuations)
+        degree = max(c.degree() + order - k for k, c in enumerate(factor) if c)
+        least = Ansatz.sized(series, ansatz.chosen, order, degree).least_degree(series)
+        if least is not None:
+            narrow = Ansatz.sized(series, ansatz.chosen, order, least)
+            # With the order of the factor, the relation is the factor itself and needs no gcd.
+            if next(narrow.operators(series), None) == factor:
+                self.ansatz, self._is_direct = narrow, True
 
-    def add(self, residue: Residue, factor: list[Poly], allowance: float) -> Division | None:
-        operator = self._operator
-        lengths, terms = flatten(without_polynomial(factor, operator, residue) if self._short_cut else factor)
-        for field in self._spent:
-            # An unlucky prime gives another shape, and so does not spoil the remainders of the others.
-            lifter = self._lifters.setdefault((field, lengths), Lifter(field, len(terms)))
-            lifter.add(residue, terms)
-            if self._spent[field] + lifter.cost > allowance:
-                continue
-            self._spent[field] += lifter.cost
-            if (found := lifter.reconstruct()) is None:
-                continue
-            candidate = Operator(unflatten(lengths, found), 1, field, operator.variable)
-            if self._short_cut:
-                self._short_cut, whole = False, with_polynomial(operator, candidate)
-                return divide(operator, whole) if whole else None
-            if division := divide(operator, candidate):
-                return division
-        return None
+    def factor(self, series: Series) -> list[Poly] | None:
+        if len(series.valuations) <= self.ansatz.chosen[-1]:
+            return None
+        return next(self.ansatz.operators(series), None) if self._is_direct else self.ansatz.factor(series)
+
+    @property
+    def cost(self) -> float:
+        size, terms = self.seed.operator.size, self.ansatz.length + max(self.seed.roots)
+        series = costs.local_form(size) + costs.series(size, terms, self._dimension)
+        return series + self.ansatz.cost + (0 if self._is_direct else costs.common_factor(size))
+
+    @property
+    def exact_cost(self) -> float:
+        size, ansatz = replace(self.seed.operator.size, width=self.seed.field.degree), self.ansatz
+        series = costs.exact_series(size, ansatz.length + max(self.seed.roots), self._dimension)
+        return series + costs.exact_approximant(size, ansatz.width, ansatz.length)
 
 
-def lift(
-    series: Series, ansatz: Ansatz, stream: Iterator[Residue]
-) -> Generator[float, None, Division | None]:
+def lift_factor(series: Series, ansatz: Ansatz, jobs: int = 1) -> Steps[Splitting | None]:
     """The factor that the ansatz gives modulo a prime, over the operator's field if it lies there.
 
-    Yields the cost of each step. None means that the relation was an accident of the prime or the length.
+    None means that the relation was an accident of the prime or the length.
     """
     seed, operator = series.seed, series.seed.operator
-    if (factor := ansatz.factor(series)) is None:
+    factor = ansatz.factor(series)
+    if factor is None:
         return None
-    guesser, others, spent, balance = _Guesser(seed, factor), usable_series(seed, stream), 0.0, 0
-    while (balance := balance + (1 if factor else -2)) >= 0:
-        # Failed reconstructions may take as long as the primes did, but no longer.
-        if factor and (division := guesser.add(series.residue, factor, spent + ansatz.cost)):
-            return division
-        if factor and not spent:
-            ansatz = _narrowed(series, ansatz, factor)
-        # In a large field primes are scarce and lattices are slow, while a small system is still cheap.
-        step = ansatz.cost + 2e-4 + 2e-6 * seed.field.degree**2
-        if spent + step * operator.field.degree > (exact_cost := _exact_cost(seed, ansatz)):
-            yield exact_cost
-            factor = ansatz.factor(Series(seed, seed.field))
-            return divide(operator, Operator(factor, 1, seed.field, operator.variable)) if factor else None
-        yield step
-        spent += step
-        series, factor = next(others), None
-        with suppress(ZeroDivisionError):
-            factor = ansatz.factor(series) if len(series.valuations) > ansatz.chosen[-1] else None
-    return None
+    yield costs.common_factor(operator.size)
+    recipe = _Recipe(series, ansatz, factor)
+    problem = Problem(seed.field, lambda residue: recipe.factor(Series(seed, residue)), recipe.cost)
+    # In a large field primes are scarce and lattices are slow, while a small system is still cheap.
+    outcome = yield from limited(
+        _by_primes(operator, problem, series.residue, factor, jobs), recipe.exact_cost
+    )
+    if not isinstance(outcome, Undecided):
+        return outcome
+    yield recipe.exact_cost
+    exact = recipe.factor(Series(seed, seed.field))
+    if exact is None:
+        return None
+    return (yield from checked_split(operator, Operator(exact, 1, seed.field, operator.variable)))
 
 
-def _exact_cost(seed: Seed, ansatz: Ansatz) -> float:
-    length = ansatz.length + max(seed.roots)
-    return 1e-6 * (ansatz.order + 1) * length**3 * (1 + seed.field.degree**2 / 100) * len(ansatz.chosen)
+def _by_primes(
+    operator: Operator, problem: Problem, residue: Residue, factor: list[Poly], jobs: int
+) -> Steps[Splitting | None]:
+    if is_large_first_order(factor, operator):
+        candidate = yield from first_order_factor(operator, problem, residue, factor, jobs)
+        if candidate is not None and (found := (yield from checked_split(operator, candidate))):
+            return found
 
+    def check(field: Field, polys: list[Poly]) -> Steps[Splitting | None]:
+        return checked_split(operator, Operator(polys, 1, field, operator.variable))
 
-def finish(steps: Generator[float, None, T]) -> T:
-    """Run a computation that yields its costs to the end."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as stop:
-            result: T = stop.value
-            return result
+    return (yield from lift(problem, check, (residue, factor), operator.field, jobs))
 
 
 def factor_from_initial_values(
     operator: Operator, point: Scalar, values: Sequence[Scalar], max_order: int, max_degree: int
-) -> Operator | None:
+) -> Steps[Splitting | None]:
     """A proper right factor guessed from the solution with these derivatives at an ordinary point.
 
     It is found if the solution has an annihilator of at most that order and degree. None proves nothing.
     """
-    seed = solution_seed(operator.primitive(), point, values)
-    stream = residues(seed.field)
-    series = next(usable_series(seed, stream))
+    seed = solution_seed(operator, point, values)
+    series = next(usable_series(seed, residues(seed.field)))
     if not series.valuations:
         return None
     ansatz = Ansatz.sized(series, range(1), min(max_order, operator.order - 1), max_degree + max_order)
-    division = finish(lift(series, ansatz, stream))
-    return division.right if division else None
+    yield series.cost(ansatz.length) + ansatz.cost
+    return (yield from lift_factor(series, ansatz))
+
+
+def factor_within(operator: Operator, point: Scalar, subspace: MatrixLike) -> Steps[Splitting]:
+    """A right factor from a proper invariant subspace of initial values. It always finds one."""
+    degree = operator.degree + 1
+    while True:
+        found = yield from factor_from_initial_values(operator, point, subspace[0], len(subspace), degree)
+        if found is not None:
+            return found
+        degree *= 2

@@ -15,7 +15,7 @@ from math import factorial, gcd
 from diffactor.fields.constants import Field, common_field, field_of
 from diffactor.fields.polynomials import valuation
 from diffactor.fields.protocols import Poly, Ring, Scalar, ScalarLike
-from diffactor.local.exponents import ExponentClass, capped
+from diffactor.local.exponents import ExponentClass
 from diffactor.local.frames import Frame, euler, normal_form
 from diffactor.local.newton import Part
 from diffactor.local.places import Place
@@ -23,6 +23,7 @@ from diffactor.local.series import Expansion
 from diffactor.modular.residues import Residue
 from diffactor.operators.operator import Operator
 from diffactor.printing.render import generator_name, poly_text
+from diffactor.scheduling import costs
 
 # The first terms of a reflection's vector cost the square of its exponent.
 REFLECTION_EXPONENT_LIMIT = 60
@@ -94,6 +95,11 @@ class Series:
         assert isinstance(self.ring, Residue)
         return self.ring
 
+    def cost(self, length: int) -> float:
+        """Nominal seconds to have that many terms of each solution."""
+        missing = max(0, self.valuations[-1] + length - self._expansion.length)
+        return costs.series(self.seed.operator.size, missing, len(self.valuations))
+
     def columns(self, chosen: range, order: int, length: int) -> list[Poly]:
         """For each chosen solution y, the series of y, θy, ..., θ^order y over a factor common to all."""
         ring, frame, start = self.ring, self.seed.frame, self.valuations[chosen[0]]
@@ -159,7 +165,8 @@ class LocalTest:
     @property
     def setup_cost(self) -> float:
         """Nominal seconds to expand the seeds past their last exponent."""
-        return 1e-5 * self.place.operator.order * capped(self.group.spread)
+        size = self.place.operator.size
+        return 2 * (costs.local_form(size) + costs.series(size, self.group.spread, self.dimension_bound))
 
     def description(self) -> dict[str, str]:
         """What a proof records to name this test."""

@@ -7,13 +7,11 @@ from dataclasses import dataclass, field
 from random import Random
 
 from diffactor.errors import InputError, UndecidedError
-from diffactor.exact.annihilator import Division, finish
 from diffactor.exact.seeds import Seed
-from diffactor.factoring.exact import EXACT_ALLOWANCE
-from diffactor.factoring.local_to_global import grow_factor
-from diffactor.factoring.schedule import interleave, limited
+from diffactor.factoring.growth import Growth
+from diffactor.factoring.search import EXACT_ALLOWANCE
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage
-from diffactor.factoring.task import Irreducible, Proof, Split, Stage, Task, Undecided
+from diffactor.factoring.task import Irreducible, Proof, Stage, Task, first_outcome
 from diffactor.fields.constants import common_field, field_of
 from diffactor.fields.numbers import as_integer
 from diffactor.fields.protocols import Scalar
@@ -22,6 +20,8 @@ from diffactor.local.places import place_at
 from diffactor.local.series import Expansion
 from diffactor.modular.residues import residues
 from diffactor.operators.operator import Operator
+from diffactor.operators.splitting import Splitting
+from diffactor.scheduling.steps import finish, limited
 
 
 @dataclass(frozen=True)
@@ -68,18 +68,16 @@ def minimal(
         return True
 
     def shrink(task: Task) -> Stage:
-        found = yield from grow_factor(task, seed, residues(seed.field), accept=annihilates)
-        if isinstance(found, Division):
-            return Split(found.right)
-        return task.conclude({"kind": "degree-bound", **found}) if found else Undecided("")
+        found = yield from Growth(task, seed, accept=annihilates).run(residues(seed.field))
+        return task.conclude({"kind": "degree-bound", **found}) if isinstance(found, dict) else found
 
     while seed.operator.order > 1:
         task = Task(seed.operator, Random(0))
-        stages = interleave((1, stage(task)) for stage in (curvature_stage, fuchs_stage, shrink))
-        outcome = finish(limited(stages, EXACT_ALLOWANCE, Undecided("")))
+        stages = first_outcome((1, stage(task)) for stage in (curvature_stage, fuchs_stage, shrink))
+        outcome = finish(limited(stages, EXACT_ALLOWANCE))
         if isinstance(outcome, Irreducible):
             return MinimalAnnihilator(seed.operator, outcome.proof)
-        if isinstance(outcome, Undecided):
+        if not isinstance(outcome, Splitting):
             raise UndecidedError("the degree bound for a smaller annihilator is out of reach")
         seed = series_seed(outcome.right, point, exponent, terms)
     return MinimalAnnihilator(seed.operator, {"kind": "order-one"})

@@ -8,34 +8,26 @@ from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from typing import Any, Literal, SupportsIndex, overload
 
+from diffactor.factoring.records import NOT_EXAMINED, field_record, is_proof, undecided
 from diffactor.factoring.task import Proof, Statistics
-from diffactor.fields.constants import QQ, Field
+from diffactor.fields.constants import Field
 from diffactor.operators.operator import Operator
 from diffactor.printing import render
-
-FORMAT = 1
-NOT_EXAMINED = "not examined"
-
-
-def undecided(reason: str) -> Proof:
-    return {"kind": "undecided", "reason": reason}
-
-
-def is_proof(proof: Proof) -> bool:
-    return bool(proof["kind"] != "undecided")
 
 
 @dataclass(frozen=True, repr=False)
 class Factorization:
     """An operator as the product of `factors`, from left to right.
 
-    `proofs` has a record for each factor: how it is proved irreducible over the algebraic numbers, or
-    {"kind": "undecided", "reason": ...}. Results compare and hash by their operator and factors.
+    Results compare and hash by their operator and factors.
 
     Attributes:
         operator: the operator that was factored.
         factors: its factors. The result itself iterates, indexes and has a length like this tuple.
-        proofs: a record for each factor.
+        proofs: for each factor, how it is proved irreducible, or {"kind": "undecided", "reason": ...}.
+        over: "closure" if that means over the algebraic numbers, and "base" for the operator's own field.
+        absolute_factors: over the base, a right factor of each factor that is irreducible over the algebraic
+            numbers, over the field that it needs; None where none is known.
 
     >>> from diffactor import factor
     >>> result = factor("Dx^2 - x*Dx - 1")
@@ -47,6 +39,8 @@ class Factorization:
     factors: tuple[Operator, ...]
     proofs: tuple[Proof, ...] = dataclass_field(compare=False)
     statistics: Statistics = dataclass_field(compare=False, default_factory=Statistics)
+    over: str = dataclass_field(compare=False, default="closure")
+    absolute_factors: tuple[Operator | None, ...] = dataclass_field(compare=False, default=())
 
     def __len__(self) -> int:
         # Never 0, so a result is always true: an operator of order 0 is its own factor.
@@ -81,13 +75,6 @@ class Factorization:
         """The result as JSON data, which `verify` checks. It holds no timings, so it repeats exactly."""
         field, variable = self.field, self.operator.variable
         generator = render.generator_name(variable)
-        described = None
-        if field is not QQ:
-            described = {
-                "generator": generator,
-                "minimal_polynomial": render.poly_text(field.modulus, generator),
-                "approximation": render.approximation_text(field),
-            }
         entries = [
             {
                 "operator": render.operator_text(factor, generator),
@@ -97,12 +84,15 @@ class Factorization:
             }
             for factor, proof in zip(self.factors, self.proofs, strict=True)
         ]
-        operator = render.operator_text(self.operator.over(field), generator)
+        for entry, absolute in zip(entries, self.absolute_factors, strict=False):
+            entry["absolute_order"] = None if absolute is None else absolute.order
+        is_format_1 = self.over == "closure" and not field.parameters
         return {
-            "format": FORMAT,
-            "operator": operator,
+            "format": 1 if is_format_1 else 2,
+            "operator": render.operator_text(self.operator.over(field), generator),
             "variable": variable,
-            "field": described,
+            **({} if is_format_1 else {"parameters": list(field.parameters), "over": self.over}),
+            "field": field_record(field, variable),
             "factors": entries,
         }
 

@@ -5,21 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import islice, takewhile
 
-from diffactor.exact.annihilator import divide
+from diffactor.exact.annihilator import checked_split
 from diffactor.exact.curvature import PRIME_LIMIT, Curvature
-from diffactor.factoring.task import Split, Stage, Task, Undecided
-from diffactor.fields.constants import Field
+from diffactor.factoring.task import Stage, Task
 from diffactor.local.fuchs import WORK_LIMIT
-from diffactor.local.rational import RationalAnsatz, first_order_annihilator
+from diffactor.local.rational import RationalAnsatz, first_order_annihilator, rational_basis
 from diffactor.modular.residues import primes_from, residues
+from diffactor.scheduling import costs
 
 # Smaller primes have too few points to tell much.
 FIRST_CURVATURE_PRIME = 11
 CURVATURE_PRIMES = 12
-# Nominal seconds for one step of dynamic programming.
-FUCHS_STEP_COST = 2e-7
-# From this degree on, a rational solution is first sought modulo a prime.
-MODULAR_FILTER_SIZE = 16
 
 
 def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
@@ -27,8 +23,8 @@ def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
     candidates = primes or takewhile(lambda prime: prime <= PRIME_LIMIT, primes_from(FIRST_CURVATURE_PRIME))
     for residue in islice(residues(operator.field, candidates), CURVATURE_PRIMES):
         prime = residue.prime
-        point_cost = 3e-5 + 1e-6 * order * (prime + operator.degree + prime**2 / 30)
-        yield reluctance * point_cost
+        point_cost = costs.curvature_point(task.local.size, prime)
+        yield reluctance * (point_cost + costs.reduction(task.local.size))
         task.enter("p-curvature")
         curvature, points = Curvature(operator, residue), []
         for point in islice(curvature.points(), 2 * order + 8):
@@ -42,51 +38,34 @@ def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
         if proved := task.exclude(curvature.orders, record):
             return proved
         reluctance *= 8 if points and curvature.nilpotent else 2
-    return Undecided("")
+    return None
 
 
 def fuchs_stage(task: Task) -> Stage:
     local = task.local
-    yield local.cost
+    yield from task.local_analysis()
     while True:
         task.enter("Fuchs' relation")
         if proved := task.exclude(local.fuchs.orders, {"kind": "fuchs-relation", "work": local.allowance}):
             return proved
         if local.fuchs.sharp or 10 * local.allowance > WORK_LIMIT:
-            return Undecided("")
+            return None
         # The adjoint's relation will take as many steps.
-        yield 2 * FUCHS_STEP_COST * 10 * local.allowance
+        yield 2 * costs.fuchs_relation(10 * local.allowance)
         local.allowance *= 10
-
-
-def may_have_rational_solution(ansatz: RationalAnsatz, field: Field) -> bool:
-    """False proves that there is none, at a fraction of the cost of the exact search."""
-    try:
-        return bool(ansatz.polynomials(next(residues(field))))
-    except ZeroDivisionError:
-        return True
 
 
 def rational_stage(task: Task, adjoint: bool) -> Stage:
     """A rational solution gives a right factor of order 1; one of the adjoint gives a left factor."""
-    yield task.local.cost
+    yield from task.local_analysis()
     if (task.operator.order - 1 if adjoint else 1) not in task.orders:
-        return Undecided("")
+        return None
     local = task.local.adjoint if adjoint else task.local
-    operator, ansatz = local.operator, RationalAnsatz(local.operator, local.places)
-    if ansatz.length <= 0:
-        return Undecided("")
-    yield ansatz.modular_cost
     task.enter("rational solutions")
-    if ansatz.size > MODULAR_FILTER_SIZE:
-        if not may_have_rational_solution(ansatz, operator.field):
-            return Undecided("")
-        # A solution modulo a prime all but promises one, so this step goes ahead of the others.
-        yield ansatz.exact_cost / 10
-    if not (solutions := ansatz.solutions()):
-        return Undecided("")
-    division = divide(
-        operator, first_order_annihilator(min(solutions, key=lambda f: f.degree + f.denominator.degree()))
-    )
-    assert division is not None
-    return Split(division.right_factor(adjoint))
+    solutions = yield from rational_basis(RationalAnsatz(local.operator, local.places), task.jobs)
+    if not solutions:
+        return None
+    simplest = min(solutions, key=lambda f: f.degree + f.denominator.degree())
+    found = yield from checked_split(local.operator, first_order_annihilator(simplest))
+    assert found is not None
+    return found.adjoint() if adjoint else found

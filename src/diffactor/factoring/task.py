@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 from diffactor.local.analysis import LocalData
 from diffactor.local.places import Place
 from diffactor.operators.operator import Operator
+from diffactor.operators.splitting import Splitting
+from diffactor.scheduling.steps import Steps, Undecided, interleave
 
 # A JSON object with a "kind", and what a replay of that kind needs.
 Proof: TypeAlias = dict[str, Any]
@@ -37,31 +39,20 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Split:
-    """A proper right factor. The driver proves it by exact division."""
-
-    right: Operator
-
-
-@dataclass(frozen=True)
 class Irreducible:
     """A proof of irreducibility over the algebraic numbers."""
 
     proof: Proof
 
 
-@dataclass(frozen=True)
-class Undecided:
-    """A stage, or the whole search, has nothing left to try."""
-
-    reason: str
+# A splitting is only ever made by exact division, so it needs no further proof.
+Outcome: TypeAlias = Splitting | Irreducible | Undecided
+Stage: TypeAlias = Steps[Outcome | None]
 
 
-Outcome: TypeAlias = Split | Irreducible | Undecided
-
-# A stage yields the cost of its next piece of work before it starts on it. The cost is in nominal
-# seconds, predicted from sizes and never read from a clock, so that a run repeats exactly.
-Stage: TypeAlias = Generator[float, None, Outcome]
+def first_outcome(stages: Iterable[tuple[float, Stage]]) -> Stage:
+    """Of stages that run side by side, each with the price of its time."""
+    return cast(Stage, interleave(stages))
 
 
 class KnownMonodromy(Protocol):
@@ -89,12 +80,14 @@ class Task:
         # The orders that a proper right factor may still have, and the records that ruled out the rest.
         self.orders = set(range(1, self.operator.order))
         self._exclusions: list[Proof] = []
-        # If the operator is n copies of one summand, n divides this. It only guides the choice of field.
-        self.repetitions = 0
 
     @property
     def places(self) -> list[Place]:
         return self.local.places
+
+    def local_analysis(self) -> Steps[None]:
+        """Each stage that needs the local data pays for them, whichever comes to compute them."""
+        yield self.local.cost
 
     def for_operator(self, operator: Operator) -> Task:
         """A fresh task within the same run."""

@@ -84,3 +84,34 @@ def isotropic_vector(gram: list[list[fmpq]]) -> list[int] | None:
             return None
         vector = solution[0] if solution.type() == "t_MAT" else solution
         return [int(c) for c in vector / vector.content()]
+
+
+def hilbert_obstruction(modulus: fmpq_poly, a: fmpq_poly, b: fmpq_poly, primes: list[int]) -> str | None:
+    """One of the primes, or "infinity", under a place with the Hilbert symbol (a, b) = -1.
+
+    The modulus is monic and integral. The order is made maximal at these primes only, so nothing is factored.
+    """
+    with pari_session() as pari:
+        field = pari([_export(pari, modulus), primes]).nfinit()
+        first, second = (_export(pari, c * c.denom() ** 2 % modulus) for c in (a, b))
+        signs = zip(field.nfeltsign(first), field.nfeltsign(second), strict=True)
+        if any(u < 0 and v < 0 for u, v in signs):
+            return "infinity"
+        for prime in primes:
+            if any(field.nfhilbert(first, second, ideal) == -1 for ideal in field.idealprimedec(prime)):
+                return str(prime)
+    return None
+
+
+def norm_equation(modulus: fmpq_poly, a: fmpq_poly, b: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """A guess at u and v with u^2 - a*v^2 = b, for a monic integral modulus."""
+    with pari_session() as pari:
+        base, scale = _export(pari, modulus), a.denom()
+        radicand = _export(pari, a * scale**2).Mod(base)
+        quadratic = pari([-radicand, 0, 1]).Polrev("x")
+        roots = base.nfroots(quadratic)
+        if len(roots):  # then (u - root*v)(u + root*v) = 1*b
+            return (b + 1) / 2, _import(_export(pari, (b - 1) / 2) / roots[0].Mod(base)) * scale
+        solution, rest = base.rnfisnorminit(quadratic, 1).rnfisnorm(_export(pari, b).Mod(base))
+        u, v = (_import(solution.lift().polcoef(k, "x").Mod(base)) for k in (0, 1))
+        return (u, v * scale) if rest == 1 else None

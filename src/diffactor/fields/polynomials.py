@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
@@ -173,14 +173,48 @@ def monic(poly: AnyPoly) -> AnyPoly:
     return poly * (1 / poly.leading_coefficient())
 
 
-def gcd_of(polys: Iterable[AnyPoly]) -> AnyPoly:
-    """The monic gcd of polynomials that are not all zero."""
-    common, *rest = sorted((poly for poly in polys if poly), key=lambda poly: poly.degree())
-    for poly in rest:
-        if common.degree() == 0:
-            break
-        common = common.gcd(poly)
-    return monic(common) if common.degree() else common**0
+def without_gcd(polys: Sequence[AnyPoly]) -> tuple[AnyPoly, list[AnyPoly]]:
+    """The monic gcd of polynomials that are not all zero, and each of them divided by it."""
+    common, *others = sorted((poly for poly in polys if poly), key=lambda poly: poly.degree())
+    if others and common.degree():
+        # A gcd costs several quotients, and that with one combination of the others is right as a rule.
+        common = common.gcd(sum((weight * poly for weight, poly in enumerate(others[1:], 2)), others[0]))
+    while common.degree():
+        common = monic(common)
+        quotients = [poly // common for poly in polys]
+        missed = next((poly for poly, q in zip(polys, quotients, strict=True) if q * common != poly), None)
+        if missed is None:
+            return common, quotients
+        common = common.gcd(missed)
+    return common**0, list(polys)
+
+
+def divides(divisor: Poly, poly: Poly) -> bool:
+    """Over Q a remainder that is not zero has huge denominators, so it is never computed there."""
+    if not (isinstance(divisor, fmpq_poly) and isinstance(poly, fmpq_poly)):
+        return not poly % divisor
+    integral = divisor.numer()
+    # By Gauss's lemma the quotient by a primitive divisor has integer coefficients.
+    return not poly.numer() % (integral // integral.content())
+
+
+def inverse_series(poly: AnyPoly, length: int) -> AnyPoly:
+    """By Newton's iteration. ZeroDivisionError without a constant term, where FLINT's own would abort."""
+    inverse = poly**0 * (1 / poly[0])
+    known = 1
+    while known < length:
+        known = min(2 * known, length)
+        inverse = inverse.mul_low(2 - poly.mul_low(inverse, known), known)
+    return inverse
+
+
+def power_series(poly: AnyPoly, exponent: int, length: int) -> AnyPoly:
+    """The first terms of a power, which may be negative or huge."""
+    base, power = inverse_series(poly, length) if exponent < 0 else poly, poly**0
+    for bit in bin(abs(exponent))[2:]:
+        power = power.mul_low(power, length)
+        power = power.mul_low(base, length) if bit == "1" else power
+    return power
 
 
 def valuation(poly: Poly) -> int:

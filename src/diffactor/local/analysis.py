@@ -7,6 +7,7 @@ from functools import cached_property
 from diffactor.local.fuchs import DEFAULT_WORK, FuchsRelation
 from diffactor.local.places import Place, singular_places
 from diffactor.operators.operator import Operator
+from diffactor.scheduling import costs
 
 
 class LocalData:
@@ -15,6 +16,10 @@ class LocalData:
     def __init__(self, operator: Operator, allowance: int = DEFAULT_WORK) -> None:
         self.operator, self.allowance = operator, allowance
         self._relation: FuchsRelation | None = None
+
+    @cached_property
+    def size(self) -> costs.Size:
+        return self.operator.size
 
     @cached_property
     def places(self) -> list[Place]:
@@ -47,6 +52,4 @@ class LocalData:
     @property
     def cost(self) -> float:
         """Nominal seconds for the places and their exponents."""
-        order, degree = self.operator.order, self.operator.degree
-        # The last term is for Newton polygons, and only counts past order 30.
-        return 6e-4 + 2e-7 * order * degree**2 + 2e-11 * order**5
+        return costs.local_data(self.size)

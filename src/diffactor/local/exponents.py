@@ -48,11 +48,6 @@ class ExponentClass:
         return ExponentClass(polynomial, shifts, total - self.spread - self.mean)
 
 
-def capped(size: int) -> float:
-    """A size that comes from exponents, for a cost estimate: these can be beyond floating point."""
-    return float(min(size, 10**15))
-
-
 def _factors(field: Field, poly: Poly) -> list[tuple[Poly, int]]:
     """Rational roots, the usual case, need no factoring over the field."""
     rational, *others = field.components(poly := monic(poly))

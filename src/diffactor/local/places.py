@@ -9,17 +9,33 @@ from itertools import count
 from flint import fmpq
 
 from diffactor.fields.constants import QQ, Field, field_of
+from diffactor.fields.polynomials import divides, monic
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass, exponent_classes
 from diffactor.local.frames import Frame, normal_form
 from diffactor.local.newton import Part, newton_part
 from diffactor.local.series import Expansion
+from diffactor.modular.lifting import Problem, lift
+from diffactor.modular.residues import Residue
 from diffactor.operators import skew
 from diffactor.operators.operator import Operator
+from diffactor.scheduling.costs import QUOTIENT, modular_product
+from diffactor.scheduling.steps import Steps, Undecided, finish, limited
 
 # The test for logarithms takes a step for each unit between the exponents, in ever longer numbers.
 APPARENT_SPREAD_LIMIT = 2000
 ALGEBRAIC_APPARENT_STEPS = 12
+# From this degree of a place on, its exponents are guessed modulo primes, for at most these nominal seconds.
+LARGE_PLACE_DEGREE = 12
+RATIO_GUESS_SECONDS = 1.0
+
+
+def _proportions(polys: list[Poly]) -> list[Scalar] | None:
+    """Scalars in the same ratios as the polynomials, if these are multiples of the last."""
+    last, top = polys[-1], polys[-1].degree()
+    if not last or any(poly * last[top] != last * poly[top] for poly in polys[:-1]):
+        return None
+    return [poly[top] for poly in polys]
 
 
 class Place:
@@ -84,10 +100,10 @@ class Place:
         for k in range(max(0, order - self.multiplicity), order + 1):
             taylor = coefficients[k]
             for step in range(1, self.multiplicity - order + k + 1):
-                if k < order and self._rest(taylor):
+                if k < order and not divides(self.polynomial, taylor):
                     return None
                 taylor = taylor.derivative() / step
-            terms.append(self._rest(taylor))
+            terms.append(taylor)
         return terms
 
     @cached_property
@@ -102,18 +118,46 @@ class Place:
             indicial = indicial * field.poly([-k, sign]) + terms[k - known]
         return exponent_classes(field, indicial, known)
 
+    def _constant_ratios(self, terms: list[Poly]) -> list[Scalar] | None:
+        """The values of the terms at the points, up to a common factor, if they lie in the operator's field.
+
+        As a rule they do. A remainder by a polynomial of high degree has huge denominators, so there the
+        ratios are guessed modulo primes, and each is proved by one test of divisibility.
+        """
+        if self.polynomial is None:
+            return [term[0] for term in terms]
+        if self.degree >= LARGE_PLACE_DEGREE:
+            guess = finish(limited(self._guessed_ratios(self.polynomial, terms), RATIO_GUESS_SECONDS))
+            if not isinstance(guess, Undecided):
+                return guess
+        return _proportions([self._rest(term) for term in terms])
+
+    def _guessed_ratios(self, polynomial: Poly, terms: list[Poly]) -> Steps[list[Scalar] | Undecided]:
+        def solve(residue: Residue) -> list[Poly] | None:
+            modulus = residue.poly(polynomial)
+            rests: list[Poly] = [residue.poly(term) % modulus for term in terms]
+            ratios = _proportions(rests)
+            return [monic(residue.poly(ratios))] if ratios else None
+
+        def check(field: Field, polys: list[Poly]) -> Steps[list[Scalar] | None]:
+            yield 0
+            ratios = list(polys[0].coeffs())
+            pairs = zip(terms[:-1], ratios[:-1], strict=True)
+            return ratios if all(divides(polynomial, term - terms[-1] * c) for term, c in pairs) else None
+
+        cost = len(terms) * QUOTIENT * modular_product(terms[-1].degree())
+        return (yield from lift(Problem(self.operator.field, solve, cost), check)) or Undecided("")
+
     @cached_property
     def part(self) -> Part:
         """The exponents and, at an irregular point, the tree of exponential parts."""
         operator, terms, base = self.operator, self._leading_terms, self.operator.field
         if terms is None:
             return newton_part(operator, self.field, Frame(self.point))
-        # As a rule the exponents lie in the operator's field, and the terms are multiples of one polynomial.
-        last, top = terms[-1], terms[-1].degree()
-        proportional = self.degree == 1 or all(term * last[top] == last * term[top] for term in terms[:-1])
-        classes = self._classes(base, [term[top] for term in terms]) if proportional else []
+        ratios = self._constant_ratios(terms)
+        classes = self._classes(base, ratios) if ratios else []
         if self.degree > 1 and not (classes and all(group.polynomial.degree() == 1 for group in classes)):
-            classes = self._classes(self.field, [self._value(term) for term in terms])
+            classes = self._classes(self.field, [self._value(self._rest(term)) for term in terms])
         at_infinity = self.polynomial is None
         valuation = (
             operator.order - operator.numerators[-1].degree()

@@ -6,9 +6,7 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import add, sub
 
-from diffactor.fields.protocols import Poly, Ring, Scalar
-from diffactor.local.frames import Frame, normal_form
-from diffactor.operators.operator import Operator
+from diffactor.fields.protocols import Poly, Scalar
 
 
 def images(form: Sequence[Poly], exponent: Scalar) -> Iterator[Poly]:
@@ -87,33 +85,19 @@ class Expansion:
 
     def _pass_root(self, n: int, image: Poly) -> None:
         zero = self._zero[0]
-        self.require_zero(0)
+        self._drop_logarithms()
         value = zero if self._prescribed is None else self._prescribed.get(n, zero)
         for partial in self._partials:
             partial.push(value, image)
         if self._prescribed is None:
             self._partials.append(_Partial([zero] * n + [zero + 1], image.right_shift(1)))
 
-    def require_zero(self, index: int) -> None:
-        """Keep the combinations whose residual has no term of that index."""
-        failing = [partial for partial in self._partials if partial.residual[index]]
+    def _drop_logarithms(self) -> None:
+        """Keep the combinations whose residual has no constant term."""
+        failing = [partial for partial in self._partials if partial.residual[0]]
         if failing:
             # The one of highest valuation goes, so that the others keep theirs.
             pivot = failing.pop()
             self._partials = [partial for partial in self._partials if partial is not pivot]
             for partial in failing:
-                partial.subtract(partial.residual[index] / pivot.residual[index], pivot)
-
-    def terminating(self) -> list[list[Scalar]]:
-        """The solutions that have no more terms than those computed."""
-        for index in range(max((partial.residual.length() for partial in self._partials), default=0)):
-            self.require_zero(index)
-        return [partial.terms for partial in self._partials]
-
-
-def taylor_basis(operator: Operator, point: Scalar, length: int, ring: Ring) -> list[list[Scalar]]:
-    """The Taylor coefficients of a basis of solutions at an ordinary point."""
-    form = normal_form(operator.numerators, Frame(point), -operator.order, ring)
-    if not form[-1][0]:
-        raise ZeroDivisionError("the point is singular modulo this prime")
-    return Expansion(form, ring(0), range(operator.order)).extend(length)
+                partial.subtract(partial.residual[0] / pivot.residual[0], pivot)

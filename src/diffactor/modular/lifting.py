@@ -1,94 +1,108 @@
-"""From residues modulo several primes back to a field of constants. The results are guesses."""
+"""The one way from work modulo primes to an exact answer: compute, lift, and check once.
+
+The caller gives the answer modulo any prime, as polynomials in a normal form that commutes with reduction for
+all but finitely many primes. It also gives the exact check, on which alone the correctness rests.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
+from typing import TypeAlias, TypeVar
 
-from flint import fmpq, fmpz_mat
+from flint import nmod_poly
 
 from diffactor.fields.constants import Field
-from diffactor.fields.protocols import Poly, Scalar
-from diffactor.modular.residues import Residue
+from diffactor.fields.protocols import Poly
+from diffactor.modular.reconstruction import Remainders
+from diffactor.modular.residues import Residue, residues
+from diffactor.processes.parallel import parallel_map
+from diffactor.scheduling import costs
+from diffactor.scheduling.steps import Steps
 
-# A guess must be shorter than the modulus by this many bits, so that chance rarely produces one.
-MARGIN_BITS = 20
+T = TypeVar("T")
+Image: TypeAlias = tuple[Residue, Sequence[Poly] | None]
 
-
-class Lifter:
-    """A vector over a field, known modulo a growing product of primes."""
-
-    def __init__(self, field: Field, size: int) -> None:
-        self.field, self.modulus = field, 1
-        # The last entry is the generator of the field.
-        self._values = [0] * (size + 1)
-
-    def add(self, residue: Residue, values: Sequence[Scalar]) -> None:
-        prime, modulus = residue.prime, self.modulus
-        inverse = pow(modulus, -1, prime)
-        pairs = zip(self._values, (*values, residue(self.field.generator)), strict=True)
-        self._values = [old + modulus * ((int(residue(new)) - old) * inverse % prime) for old, new in pairs]
-        self.modulus *= prime
-
-    @property
-    def cost(self) -> float:
-        """Nominal seconds for a reconstruction that fails."""
-        words, degree = self.modulus.bit_length() / 64, self.field.degree
-        return 1e-5 * words * (1 + words / 30) * (1 if degree == 1 else degree**2)
-
-    def reconstruct(self) -> list[Scalar] | None:
-        """The vector of small height with these residues, if there is one."""
-        *values, generator = self._values
-        modulus, field = self.modulus, self.field
-        ideal = _ideal_basis(generator, modulus, field.degree) if field.degree > 1 else None
-        # The entries share most of their denominator, so once that is known they need half the bits.
-        denominator, vector = 1, []
-        for value in values:
-            value = value * denominator % modulus
-            found = _rational(value, modulus) if ideal is None else _algebraic(value, modulus, ideal)
-            if found is None:
-                return None
-            *numerators, extra = found
-            denominator *= extra
-            vector.append(field.element([fmpq(c, denominator) for c in numerators]))
-        return vector
+# The nominal seconds of work for which another process is worth starting.
+SHARE_SECONDS = 0.05
 
 
-def flatten(polys: Sequence[Poly]) -> tuple[tuple[int, ...], list[Scalar]]:
-    """The lengths of the polynomials and all their terms, from the last and highest down."""
-    return tuple(c.length() for c in polys), [term for c in reversed(polys) for term in c.coeffs()[::-1]]
+@dataclass(frozen=True)
+class Problem:
+    """`solve` gives the answer modulo a prime in `cost` nominal seconds, or None if there is none.
+
+    It may raise ZeroDivisionError for an unlucky prime. The residues are those of `field`.
+    """
+
+    field: Field
+    solve: Callable[[Residue], Sequence[Poly] | None]
+    cost: float
+
+    def image(self, residue: Residue) -> Sequence[Poly] | None:
+        try:
+            return self.solve(residue)
+        except ZeroDivisionError:
+            return None
 
 
-def unflatten(lengths: tuple[int, ...], terms: list[Scalar]) -> list[list[Scalar]]:
-    stream = reversed(terms)
-    return [list(islice(stream, length)) for length in lengths]
+def lift(
+    problem: Problem,
+    check: Callable[[Field, list[Poly]], Steps[T | None]],
+    first: Image | None = None,
+    subfield: Field | None = None,
+    jobs: int = 1,
+) -> Steps[T | None]:
+    """The first guess that passes the check; None once most primes have given no answer.
+
+    `first` is an answer that is already known. The answer is also sought in the `subfield`, where it needs
+    fewer primes if it lies there.
+    """
+    fields = list(dict.fromkeys([subfield or problem.field, problem.field]))
+    # An unlucky prime gives another shape, and so does not spoil the remainders of the others.
+    known: dict[tuple[Field, tuple[int, ...]], Remainders] = {}
+    # Failed reconstructions may take as long as the primes did, but no longer.
+    credit = dict.fromkeys(fields, 0.0)
+    stream = (r for r in residues(problem.field) if first is None or r.prime != first[0].prime)
+    images, successes, failures = [first] if first else [], 0, 0
+    while failures <= successes // 2 + (first is None) * 3:
+        if not images:
+            images = yield from _more_images(problem, stream, successes, jobs)
+        residue, polys = images.pop()
+        if polys is None:
+            failures += 1
+            continue
+        successes += 1
+        shape = tuple(poly.length() for poly in polys)
+        for field in fields:
+            remainders = known.setdefault((field, shape), Remainders(field, shape))
+            remainders.add(residue, list(map(residue.poly, polys)))
+            credit[field] += problem.cost + costs.remainders(sum(shape), remainders.modulus.bit_length())
+            if images or (credit[field] < remainders.cost and successes > 1):
+                continue
+            credit[field] -= remainders.cost
+            yield remainders.cost
+            guess = remainders.reconstruct()
+            if guess is not None and (answer := (yield from check(field, guess))) is not None:
+                return answer
+    return None
 
 
-def _rational(value: int, modulus: int) -> list[int] | None:
-    """[n, d] with n = d*value: Euclid's algorithm, stopped before its first large quotient."""
-    if modulus - value < modulus >> MARGIN_BITS:
-        return [value - modulus, 1]
-    previous, current, before, cofactor = modulus, value, 0, 1
-    while current > previous >> MARGIN_BITS:
-        quotient, rest = divmod(previous, current)
-        previous, current, before, cofactor = current, rest, cofactor, before - quotient * cofactor
-    return [current, cofactor] if abs(cofactor) < modulus >> MARGIN_BITS else None
+def _more_images(problem: Problem, stream: Iterator[Residue], done: int, jobs: int) -> Steps[list[Image]]:
+    """One more prime or, where other processes pay, half as many again as are done."""
+    count = done // 2 // jobs * jobs
+    if jobs == 1 or count * problem.cost < jobs * SHARE_SECONDS:
+        yield problem.cost + costs.prime_search(problem.field.degree)
+        residue = next(stream)
+        return [(residue, problem.image(residue))]
+    yield count * (problem.cost + costs.prime_search(problem.field.degree))
+    batch = list(islice(stream, count))
 
+    def as_integers(residue: Residue) -> list[list[int]] | None:
+        polys = problem.image(residue)
+        return None if polys is None else [list(map(int, residue.poly(poly).coeffs())) for poly in polys]
 
-def _ideal_basis(generator: int, modulus: int, degree: int) -> list[list[int]]:
-    """A reduced basis of the coordinate vectors that reduce to zero."""
-    rows = [[modulus] + [0] * (degree - 1)]
-    rows += [
-        [-pow(generator, k, modulus)] + [int(j == k) for j in range(1, degree)] for k in range(1, degree)
+    return [
+        (residue, None if rows is None else [nmod_poly(row, residue.prime) for row in rows])
+        for residue, rows in zip(batch, parallel_map(as_integers, batch, jobs), strict=True)
     ]
-    return [[int(c) for c in row] for row in fmpz_mat(rows).lll().tolist()]
-
-
-def _algebraic(value: int, modulus: int, ideal: list[list[int]]) -> list[int] | None:
-    """The coordinates of n, then d, with n = d*value: a very short vector of the lattice of such pairs."""
-    degree = len(ideal)
-    lattice = fmpz_mat([*([*row, 0] for row in ideal), [value] + [0] * (degree - 1) + [1]])
-    reduced = lattice.lll()
-    shortest = [int(reduced[0, k]) for k in range(degree + 1)]
-    bits = (degree + 1) * max(map(abs, shortest)).bit_length()
-    return shortest if shortest[-1] and bits + MARGIN_BITS < modulus.bit_length() else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import islice
 from typing import cast
 
 from flint import fmpq, fmpq_poly, fmpz, nmod, nmod_poly
@@ -14,6 +15,8 @@ from diffactor.fields.polynomials import AlgebraicPoly
 from diffactor.fields.protocols import PolyLike, ScalarLike
 
 WORD_PRIMES_START = 2**62
+# How many primes that split completely are expected in a field of the degree in question.
+SPLITTING_TRIALS = 20
 
 
 class Residue:
@@ -91,3 +94,16 @@ def _next_prime(start: int) -> int:
     while not fmpz(start).is_prime():
         start += 1
     return start
+
+
+def looks_larger(fields: Sequence[Field], base: Field, degree: int) -> bool:
+    """A guess at whether the fields together have a normal closure of more than that degree over the base.
+
+    By Chebotarev's theorem, the share of primes that split completely in a field is one over that degree.
+    """
+    trials = SPLITTING_TRIALS * degree * base.degree
+    splitting = sum(
+        all(len(residues_at(field, prime)) == field.degree for field in fields)
+        for prime in islice(primes_from(1000), trials)
+    )
+    return splitting * degree * base.degree < trials

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any, Protocol, SupportsIndex, TypeAlias, cast
-
-from flint import fmpz
 
 from diffactor.errors import InputError
 from diffactor.fields.constants import QQ, Field, common_field, field_of
 from diffactor.fields.conversion import integer_of, is_scalar, scalar_of
-from diffactor.fields.polynomials import gcd_of
+from diffactor.fields.polynomials import without_gcd
 from diffactor.fields.protocols import Poly, PolyLike, ScalarLike
-from diffactor.operators import bridge, skew
+from diffactor.operators import bridge, division, skew, spans
 from diffactor.printing import render
+from diffactor.scheduling.costs import Size
 
 
 class _Ratio(Protocol):
@@ -72,9 +71,7 @@ class Operator:
         if not common:
             raise InputError("division by zero")
         if not common.is_one():
-            divisor = gcd_of([common, *polys])
-            if divisor.degree() > 0:
-                polys, common = [c // divisor for c in polys], common // divisor
+            common, *polys = without_gcd([common, *polys])[1]
             unit = 1 / common.leading_coefficient()
             polys, common = [c * unit for c in polys], common * unit
         for name, value in zip(self.__slots__, (common, field, tuple(polys), variable), strict=True):
@@ -96,6 +93,12 @@ class Operator:
     def degree(self) -> int:
         """The highest degree of a numerator."""
         return max((int(c.degree()) for c in self.numerators), default=-1)
+
+    @property
+    def size(self) -> Size:
+        """What the cost of working with it depends on."""
+        height = max(map(self.field.height, self.numerators), default=0)
+        return Size(self.order, self.degree, height, self.field.degree)
 
     def coefficient(self, k: int) -> Operator:
         """The rational function that multiplies D^k."""
@@ -239,11 +242,7 @@ class Operator:
         if not self:
             return self
         polys = skew.without_content(self.numerators)
-        # One coefficient is now 1, so clearing denominators leaves no common integer factor.
-        scale = fmpz(1)
-        for poly in polys:
-            for component in self.field.components(poly):
-                scale = component.denom().lcm(scale)
+        scale = self.field.primitive_scale(polys)
         return self.like([c * scale for c in polys])
 
     def adjoint(self) -> Operator:
@@ -258,11 +257,12 @@ class Operator:
         a, b = self._align(divisor)
         if not b:
             raise InputError("division by zero")
-        scale, digits, rest = skew.pseudo_divide(a.numerators, b.numerators)
-        quotient = a.like(digits, scale * a.denominator)
-        if not b.denominator.is_one():
-            quotient *= a.like([b.denominator])
-        return quotient, a.like(rest, scale * a.denominator)
+        if a.order < b.order:
+            return a.like([]), a
+        adjoint, rest = division.divide(a.numerators, b.numerators)
+        quotient = a.like(skew.adjoint(adjoint.numerators), a.denominator)
+        quotient *= a.like([b.denominator], adjoint.denominator)
+        return quotient, a.like(rest.numerators, rest.denominator * a.denominator)
 
     def left_divmod(self, divisor: OperatorLike) -> tuple[Operator, Operator]:
         """(Q, R) with self = divisor*Q + R, and R of lower order than the divisor."""
@@ -273,33 +273,38 @@ class Operator:
     def remainder(self, divisor: OperatorLike) -> Operator:
         """The R of `right_divmod`."""
         a, b = self._align(divisor)
-        return a.right_divmod(b.like(b.numerators))[1]
+        if not b:
+            raise InputError("division by zero")
+        rest = division.remainder(a.numerators, b.numerators)
+        return a.like(rest.numerators, rest.denominator * a.denominator)
 
     def gcrd(self, other: OperatorLike) -> Operator:
         """The primitive greatest common right divisor: its solutions are those that both share."""
         a, b = self._align(other)
-        return (a.like(skew.gcrd(a.numerators, b.numerators)) if a else b).primitive()
+        if not a or not b:
+            return (a + b).primitive()
+        a, b = sorted((a, b), key=lambda operator: operator.order)
+        return a.like(spans.intersection(a.field, a.numerators, b.numerators) if a.order else [1]).primitive()
 
     def image_annihilator(self, gauge: OperatorLike) -> Operator:
         """The primitive operator whose solutions are the gauge(y), for the solutions y of this one."""
         a, b = self._align(gauge)
+        rest = b.remainder(a)
+        if not rest:
+            return a.like([1])
+        return a.like(spans.images(a.field, a.numerators, rest.as_vector(a.order))).primitive()
 
-        def derivatives() -> Iterator[tuple[list[Poly], Poly]]:
-            element = b.remainder(a)
-            while True:
-                padding = [0 * element.denominator] * (a.order - len(element.numerators))
-                yield [*element.numerators, *padding], element.denominator
-                element = (a.like([0, 1]) * element).remainder(a)
-
-        return a.like(skew.first_relation(derivatives())).primitive()
+    def as_vector(self, length: int) -> division.Fractions:
+        """The coefficients, filled up with zeros."""
+        padding = [0 * self.denominator] * (length - len(self.numerators))
+        return division.Fractions([*self.numerators, *padding], self.denominator)
 
     def lclm(self, other: OperatorLike) -> Operator:
         """The primitive least common left multiple: its solutions are the sums of solutions of the two."""
         a, b = self._align(other)
         if not a or not b:
             return a.like([])
-        a, b = sorted((a.primitive(), b.primitive()), key=lambda operator: operator.order)
-        return (a.image_annihilator(b) * b).primitive()
+        return a.like(spans.sums(a.field, a.numerators, b.numerators)).primitive()
 
     def substitute(self, function: OperatorLike) -> Operator:
         """The change of variable whose solutions are the y(function(x)), for a rational function."""

@@ -10,7 +10,7 @@ from operator import mul
 from flint import fmpq_mat, fmpz, fmpz_mat
 
 from diffactor.fields import matrices
-from diffactor.fields.constants import QQ, Field, can_simplify
+from diffactor.fields.constants import QQ, Field, NumberField, can_simplify
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
 
@@ -54,6 +54,21 @@ def with_scalars(operator: Operator, scalars: Sequence[Scalar], field: Field) ->
     return Operator(
         [list(islice(stream, c.length())) for c in operator.numerators], 1, field, operator.variable
     )
+
+
+def conjugates(operators: Sequence[Operator], base: Field) -> list[list[Operator]]:
+    """Operators over one field under each of its embeddings that fix the base, beginning with themselves."""
+    field = operators[0].field
+    if not isinstance(field, NumberField):
+        return [list(operators)]
+
+    def moved(operator: Operator, other: Field) -> Operator:
+        polys = (*operator.numerators, operator.denominator)
+        *top, bottom = ([other.element(field.coordinates(c)) for c in poly.coeffs()] for poly in polys)
+        return Operator(top, bottom, other, operator.variable)
+
+    others = [field.conjugate(index, base) for index in field.indices_over(base) if index != field.index]
+    return [list(operators), *([moved(operator, other) for operator in operators] for other in others)]
 
 
 def is_rational(operator: Operator) -> bool:

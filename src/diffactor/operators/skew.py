@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import TypeAlias
 
-from diffactor.fields.polynomials import gcd_of
+from diffactor.fields.polynomials import without_gcd
 from diffactor.fields.protocols import Poly
 
 Coefficients: TypeAlias = Sequence[Poly]
@@ -48,25 +48,6 @@ def multiply(left: Coefficients, right: Coefficients, denominator: Poly) -> tupl
     return total, denominator * squarefree ** (len(left) - 1)
 
 
-def pseudo_divide(dividend: Coefficients, divisor: Coefficients) -> tuple[Poly, list[Poly], list[Poly]]:
-    """(scale, quotient, rest) with scale*dividend = quotient*divisor + rest, and rest of lower order."""
-    leading = divisor[-1]
-    multiples = [divisor]
-    for _ in range(len(dividend) - len(divisor)):
-        multiples.append(derive(multiples[-1]))
-    scale, rest = leading**0, list(dividend)
-    quotient: list[Poly] = []
-    while len(rest) >= len(divisor):
-        top, multiple = rest.pop(), multiples.pop()
-        common = top.gcd(leading) * leading.leading_coefficient()
-        factor, digit = leading // common, top // common
-        if not factor.is_one():
-            scale, rest, quotient = scale * factor, [factor * c for c in rest], [factor * c for c in quotient]
-        rest = [c - digit * m for c, m in zip(rest, multiple, strict=False)]
-        quotient.append(digit)
-    return scale, quotient[::-1], trimmed(rest)
-
-
 def twist(coefficients: Coefficients, top: Poly, bottom: Poly) -> list[Poly]:
     """bottom^order times a nonzero operator, with D - top/bottom in place of D."""
     total, power = [coefficients[0]], [bottom**0]
@@ -87,35 +68,6 @@ def adjoint(coefficients: Coefficients) -> list[Poly]:
 
 def without_content(polys: Coefficients) -> list[Poly]:
     """The polynomials over their gcd, scaled so that the last nonzero one is monic."""
-    common = gcd_of(polys)
-    if common.degree() > 0:
-        polys = [poly // common for poly in polys]
+    polys = without_gcd(polys)[1]
     unit = 1 / trimmed(polys)[-1].leading_coefficient()
     return [poly * unit for poly in polys]
-
-
-def gcrd(first: Coefficients, second: Coefficients) -> list[Poly]:
-    """A greatest common right divisor of a nonzero operator and another, without content."""
-    if not (rest := trimmed(second)):
-        return without_content(first)
-    while len(rest) > 1:
-        divisor = without_content(rest)
-        first, rest = divisor, pseudo_divide(first, divisor)[2]
-    return [rest[0] ** 0] if rest else list(first)
-
-
-def first_relation(vectors: Iterable[tuple[Coefficients, Poly]]) -> list[Poly]:
-    """The first linear relation among vectors of rational functions, given as numerators and denominator."""
-    basis: list[tuple[int, list[Poly]]] = []
-    for count, (numerators, denominator) in enumerate(vectors):
-        # Each row carries, after its entries, the combination of the vectors that it is.
-        row = [*numerators, *[0 * denominator] * count, denominator]
-        for pivot, known in basis:
-            if row[pivot]:
-                common = row[pivot].gcd(known[pivot]) * known[pivot].leading_coefficient()
-                row = without_content(combine(known[pivot] // common, row, -(row[pivot] // common), known))
-        column = next(k for k, entry in enumerate(row) if entry)
-        if column >= len(numerators):
-            return row[len(numerators) :]
-        basis.append((column, row))
-    raise ValueError("the vectors are independent")

@@ -194,9 +194,9 @@ def operator_text(operator: Operator, generator: str | None = None) -> str:
     if generator is not None:
         return Style(generator, radicals=False).operator(operator)
     text, variable = readable_text(operator), operator.variable
-    # Without any derivation, an unusual name would read back as a parameter.
+    # Without any derivation, such a name would read back as a derivation or a number.
     is_function = operator.order == 0 and max(operator.degree, operator.denominator.degree()) > 0
-    if is_function and variable not in USUAL_VARIABLES:
+    if is_function and re.fullmatch(r".*(D|theta).*|T[a-z]|i[xtzsuXTZ]?", variable):
         text = f"({text})*D{variable}^0"
     return f"{text} {definition_text(operator.field, variable)}".rstrip()
 

@@ -18,11 +18,14 @@ from diffactor.text.symbolic import sympy_expression
 __all__ = ["applied", "operator_of", "operators_of", "require_operator", "sympy_expression"]
 
 
-@exclusive
 def operator_of(value: object, variable: str | None = None) -> Operator | None:
     """The operator that a value stands for, in `variable` if it allows; None for an unknown type."""
-    if isinstance(value, Operator):
-        return value
+    # An operator takes no lock, so that a call with a time limit does not wait for other threads.
+    return value if isinstance(value, Operator) else _converted(value, variable)
+
+
+@exclusive
+def _converted(value: object, variable: str | None) -> Operator | None:
     if isinstance(value, str):
         return _from_text(value, variable)
     if (scalar := scalar_of(value)) is not None:

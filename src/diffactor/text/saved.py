@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from flint import ctx
 
 from diffactor.errors import InputError
-from diffactor.factoring.results import FORMAT
 from diffactor.fields.constants import QQ, Field, NumberField, field_of
 from diffactor.fields.polynomials import monic
 from diffactor.fields.protocols import Scalar
@@ -16,6 +16,8 @@ from diffactor.operators.operator import Operator
 from diffactor.text.constants import clearly_nearest
 from diffactor.text.idioms import KEYWORDS, NAME
 from diffactor.text.parser import parse_number, read_operator
+
+FORMATS = (1, 2)
 
 _Kind = TypeVar("_Kind")
 _KIND_NAMES = {str: "a string", int: "an integer", list: "a list", dict: "an object"}
@@ -62,37 +64,71 @@ def _field(data: object) -> tuple[str, NumberField]:
     return generator, field.conjugate(index, QQ)
 
 
-def read_result(data: object) -> tuple[Operator, list[Operator], list[dict[str, Any]]]:
-    """The operator, its factors from left to right, all over the result's field, and a proof for each.
+@dataclass(frozen=True)
+class Notation:
+    """The variable, the field and the name of its generator, for the operators of one record."""
 
-    A factor that is not claimed irreducible has a proof of kind "undecided". Nothing is checked here
-    but the shape.
-    """
-    version = _entry(data, "format", int, "a result")
-    if version != FORMAT:
-        raise InputError(f"unknown format version {version}: this diffactor reads version {FORMAT}")
-    assert isinstance(data, dict)
-    variable = _name(data, "variable", "a result")
-    field: Field = QQ
-    constants: dict[str, Scalar] = {}
-    if data.get("field", "missing") is not None:
-        generator, field = _field(_entry(data, "field", dict, "a result"))
+    variable: str
+    field: Field
+    constants: dict[str, Scalar]
+
+    @staticmethod
+    def of(record: dict[str, Any], variable: str, owner: str) -> Notation:
+        if record.get("field", "missing") is None:
+            return Notation(variable, QQ, {})
+        generator, field = _field(_entry(record, "field", dict, owner))
         if generator in (variable, f"D{variable}"):
             raise InputError("the generator of the field needs a name of its own")
-        constants[generator] = field.generator
-    operator = _operator(
-        _entry(data, "operator", str, "a result"), variable, field, constants, "the operator"
-    )
-    factors, proofs = [], []
-    for number, entry in enumerate(_entry(data, "factors", list, "a result"), 1):
-        owner = f"factor {number}"
-        factor = _operator(_entry(entry, "operator", str, owner), variable, field, constants, owner)
-        if _entry(entry, "order", int, owner) != factor.order:
-            raise InputError(f'the "order" of {owner} is not that of its operator')
-        proof = _entry(entry, "proof", dict, owner)
-        undecided = _entry(proof, "kind", str, f"the proof of {owner}") == "undecided"
-        if entry.get("irreducible", "missing") is not (None if undecided else True):
-            raise InputError(f'"irreducible" of {owner} must be true with a proof, and null without')
-        factors.append(factor)
-        proofs.append(proof)
-    return operator, factors, proofs
+        return Notation(variable, field, {generator: field.generator})
+
+    def operator(self, record: object, key: str, owner: str) -> Operator:
+        return _operator(_entry(record, key, str, owner), self.variable, self.field, self.constants, owner)
+
+
+@dataclass(frozen=True)
+class SavedFactor:
+    """A factor that is not claimed irreducible has a proof of kind "undecided"."""
+
+    operator: Operator
+    proof: dict[str, Any]
+    absolute_order: int | None
+
+
+@dataclass(frozen=True)
+class SavedResult:
+    """The operator and its factors from left to right, all over the result's field."""
+
+    notation: Notation
+    over: str
+    operator: Operator
+    factors: list[SavedFactor]
+
+
+def read_result(data: object) -> SavedResult:
+    """Nothing is checked here but the shape."""
+    version = _entry(data, "format", int, "a result")
+    if version not in FORMATS:
+        raise InputError(f"unknown format version {version}: this diffactor reads versions 1 and 2")
+    assert isinstance(data, dict)
+    over = "closure" if version == 1 else _entry(data, "over", str, "a result")
+    if over not in ("closure", "base"):
+        raise InputError('"over" must be "closure" or "base"')
+    notation = Notation.of(data, _name(data, "variable", "a result"), "a result")
+    entries = enumerate(_entry(data, "factors", list, "a result"), 1)
+    operator = notation.operator(data, "operator", "the operator")
+    factors = [_factor(entry, notation, over, f"factor {number}") for number, entry in entries]
+    return SavedResult(notation, over, operator, factors)
+
+
+def _factor(entry: Any, notation: Notation, over: str, owner: str) -> SavedFactor:
+    factor = notation.operator(entry, "operator", owner)
+    if _entry(entry, "order", int, owner) != factor.order:
+        raise InputError(f'the "order" of {owner} is not that of its operator')
+    proof = _entry(entry, "proof", dict, owner)
+    undecided = _entry(proof, "kind", str, f"the proof of {owner}") == "undecided"
+    if entry.get("irreducible", "missing") is not (None if undecided else True):
+        raise InputError(f'"irreducible" of {owner} must be true with a proof, and null without')
+    if undecided and entry.get("absolute_order") is not None:
+        raise InputError(f'"absolute_order" of {owner} must be null without a proof')
+    is_claimed = over == "base" and not undecided
+    return SavedFactor(factor, proof, _entry(entry, "absolute_order", int, owner) if is_claimed else None)

@@ -89,6 +89,9 @@ def _find_variable(joined: str, names: list[str], unknown: str | None) -> str:
     for variable in USUAL_VARIABLES:
         if variable != unknown and any(re.fullmatch(f"i?{variable}D?({unknown})?", name) for name in names):
             return variable
+    # With no derivation and no unknown, the text is a function, and its only name is its variable.
+    if unknown is None and len(names) == 1 and names[0] != "i" and not may_be_derivation(names[0]):
+        return names[0]
     return "t" if unknown == "x" else "x"
 
 

@@ -11,7 +11,7 @@ from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.balls.linear import echelon
 from diffactor.checking.monodromy import KINDS, replay
 from diffactor.errors import VerificationError
-from diffactor.factoring.driver import factorizations
+from diffactor.factoring.driver import Options, factorization
 from diffactor.factoring.monodromy import criteria
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.inheritance import Monodromy
@@ -70,7 +70,7 @@ def copies(operator, *gauges):
 
 def factor(operator, seed=0):
     """The factorization, multiplied back and with its proofs replayed."""
-    *_, result = factorizations(operator, method="monodromy", seed=seed)
+    result = factorization(operator, Options("monodromy", seed=seed))
     assert prod(result.factors) == operator
     for part, proof in zip(result.factors, result.proofs, strict=True):
         if proof["kind"] in KINDS:
@@ -180,7 +180,7 @@ def test_copies_stay_over_the_rationals_though_no_local_solution_is_rational():
 
 def test_a_rational_factor_comes_before_an_algebraic_one():
     operator = GAUSS * (THETA**2 - 2)
-    *_, step = factorizations(operator, method="monodromy", one_step=True)
+    step = factorization(operator, Options("monodromy", one_step=True))
     assert step.field is QQ and step.factors[1].order == 2
     assert orders(factor(operator)) == [1, 1, 2]
 

@@ -30,11 +30,13 @@ _WARNINGS_SHOWN = 10
 _Pending = dict[Future[dict[str, Any]], tuple[str, Entry]]
 
 
-def _keyed(entries: Iterable[Entry]) -> Iterator[tuple[str, Entry]]:
+def _keyed(entries: Iterable[Entry], settings: Settings) -> Iterator[tuple[str, Entry]]:
     """Name each entry by its content, so that a run resumes even if files were moved, sorted or added to."""
     seen: Counter[str] = Counter()
     for entry in entries:
-        digest = hashlib.sha256(json.dumps([entry.name, entry.text]).encode()).hexdigest()[:24]
+        digest = hashlib.sha256(
+            json.dumps([entry.name, entry.text, *settings.question]).encode()
+        ).hexdigest()[:24]
         seen[digest] += 1
         yield digest if seen[digest] == 1 else f"{digest}-{seen[digest]}", entry
 
@@ -79,7 +81,13 @@ def run(options: Namespace) -> int:
         if options.output and os.path.realpath(source) == os.path.realpath(options.output):
             raise InputError(f"{source} is both an input and the output")
     settings = Settings(
-        options.syntax, options.method, options.seed, options.timeout, options.memory, options.stats
+        options.syntax,
+        options.method,
+        options.seed,
+        options.timeout,
+        options.memory,
+        options.stats,
+        options.over or "closure",
     )
     counts: Counter[str] = Counter()
     pending: _Pending = {}
@@ -116,7 +124,7 @@ def run(options: Namespace) -> int:
                     pool.watch()
 
         for key, entry in _keyed(
-            find_entries(options.inputs, options.lines, options.output, options.whole, remarks)
+            find_entries(options.inputs, options.lines, options.output, options.whole, remarks), settings
         ):
             if kept := history.row_to_keep(key, entry):
                 count(entry, kept.status, kept.warnings or filter(None, [entry.warning]))

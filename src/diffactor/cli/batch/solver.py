@@ -6,13 +6,16 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from itertools import chain
 from typing import Any
 
 from diffactor.api.arguments import nonzero_operator
 from diffactor.errors import InputError
-from diffactor.factoring.driver import factorizations
-from diffactor.factoring.results import NOT_EXAMINED, undecided
+from diffactor.factoring.driver import Driver, Options
+from diffactor.factoring.records import NOT_EXAMINED, undecided
+from diffactor.factoring.results import Factorization
 from diffactor.processes.worker import Stopped, Worker
+from diffactor.text.doubts import collected_warnings
 from diffactor.text.parser import parse
 
 # Children serve one entry after another, since starting one costs more than most operators do.
@@ -29,6 +32,12 @@ class Settings:
     timeout: float
     megabytes: int
     stats: bool
+    over: str = "closure"
+
+    @property
+    def question(self) -> list[str]:
+        """The options that ask for another answer, so that a row made without them does not count as done."""
+        return [self.over] * (self.over != "closure")
 
 
 def failure(message: str) -> dict[str, Any]:
@@ -47,10 +56,17 @@ def _limit_memory(send: object, megabytes: int) -> None:
 
 def _factor(send: Callable[[dict[str, Any]], None], text: str, settings: Settings) -> None:
     # Only JSON data leaves the child: FLINT's precision is global, so the parent's threads must not use it.
-    operator = nonzero_operator(parse(text, settings.syntax))
-    for result in factorizations(operator, method=settings.method, seed=settings.seed):
-        row = {"status": "proved" if result.proved else "undecided", **result.to_dict()}
+    with collected_warnings() as warnings:
+        operator = nonzero_operator(parse(text, settings.syntax))
+    driver = Driver(operator, Options(settings.method, settings.over, settings.seed))
+
+    def report(result: Factorization) -> None:
+        row = {"status": "proved" if result.proved else "undecided", **result.to_dict(), "warnings": warnings}
         send({**row, "statistics": asdict(result.statistics)} if settings.stats else row)
+
+    for state in chain([driver.chain], driver.steps()):
+        report(state.stopped(NOT_EXAMINED))
+    report(driver.result())
 
 
 def _stopped(row: dict[str, Any], reason: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ recognised, and its minimal annihilator is found by exact Hermite–Padé approx
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flint import acb, acb_mat, fmpq
@@ -14,7 +14,7 @@ from flint import acb, acb_mat, fmpq
 from diffactor.balls.linear import Subspace, echelon
 from diffactor.balls.recognition import recognise
 from diffactor.exact.annihilator import factor_from_initial_values
-from diffactor.factoring.commutant import ExactSpace
+from diffactor.exact.commutant import ExactSpace
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.series import concomitant
 from diffactor.factoring.task import Statistics
@@ -22,9 +22,8 @@ from diffactor.fields import matrices
 from diffactor.fields.constants import Field
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
-
-# Nominal seconds of Hermite–Padé approximation for one term of one series.
-SECONDS_PER_TERM = 1e-5
+from diffactor.operators.splitting import Splitting
+from diffactor.scheduling.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -76,21 +75,21 @@ class Annihilator:
         self.operator, self.base, self.statistics = operator, base, statistics
         self._degree_tried: dict[Guess, int] = {}
 
-    def right_factor(self, guess: Guess, degree: int) -> Generator[float, None, Operator | None]:
-        """A proper right factor, if the guess has an annihilator of at most its dimension and this degree."""
+    def splitting(self, guess: Guess, degree: int) -> Steps[Splitting | None]:
+        """A splitting, if the guess has an annihilator of at most its dimension and this degree."""
         if self._degree_tried.get(guess, -1) >= degree:
             return None
         self._degree_tried[guess] = degree
         terms = (guess.dimension + 1) * (degree + 1)
-        yield SECONDS_PER_TERM * terms * (guess.dimension + 1) * guess.field.degree
         self.statistics.truncation_order = max(self.statistics.truncation_order, terms)
+        operator, base = self.operator, self.base
         if not guess.dual:
-            return factor_from_initial_values(self.operator, self.base, guess.vector, guess.dimension, degree)
-        system = [
-            [*row, w] for row, w in zip(concomitant(self.operator, self.base), guess.vector, strict=True)
-        ]
+            return (
+                yield from factor_from_initial_values(operator, base, guess.vector, guess.dimension, degree)
+            )
+        system = [[*row, w] for row, w in zip(concomitant(operator, base), guess.vector, strict=True)]
         values = [row[-1] for row in matrices.echelon(guess.field, system)]
-        adjoint = self.operator.adjoint()
-        factor = factor_from_initial_values(adjoint, self.base, values, guess.dimension, degree)
-        # The adjoint reverses products: from L* = Q R follows L = R* Q*.
-        return None if factor is None else adjoint.right_divmod(factor)[0].adjoint().primitive()
+        found = yield from factor_from_initial_values(
+            operator.adjoint(), base, values, guess.dimension, degree
+        )
+        return found and found.adjoint()

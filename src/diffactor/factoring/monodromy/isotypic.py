@@ -12,7 +12,7 @@ from flint import acb_mat
 from diffactor.balls.linear import Subspace, columns, echelon, from_rows, identity, inverse, kernel, row_basis
 from diffactor.balls.recognition import recognise
 from diffactor.errors import PrecisionError
-from diffactor.factoring.commutant import ExactSpace, invariant_kernel
+from diffactor.exact.commutant import ExactSpace, invariant_kernel
 from diffactor.factoring.monodromy.criteria import RandomElement, random_trial
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.fields import matrices

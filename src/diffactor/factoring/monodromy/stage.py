@@ -6,10 +6,8 @@ sets it holds a `yield`.
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
@@ -25,7 +23,8 @@ from diffactor.factoring.monodromy.isotypic import algebraic_submodule
 from diffactor.factoring.monodromy.local import GUARD_BITS
 from diffactor.factoring.monodromy.plan import INITIAL_DEPTH, Plan
 from diffactor.factoring.monodromy.representation import Representation, assemble
-from diffactor.factoring.task import Irreducible, Outcome, Proof, Split, Stage, Task, Undecided
+from diffactor.factoring.task import Irreducible, Proof, Stage, Task
+from diffactor.scheduling.steps import Undecided
 
 # With an irregular singular point the search need not end, so it stops at this precision.
 IRREGULAR_MAX_BITS = 512
@@ -38,8 +37,6 @@ SECONDS_PER_POINT = 5e-4
 
 # A proof names singular points to this many digits.
 POINT_DIGITS = 15
-
-Step: TypeAlias = Generator[float, None, Outcome | None]
 
 
 def monodromy_stage(task: Task) -> Stage:
@@ -82,7 +79,7 @@ def _from_loops(task: Task) -> Stage:
     return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
 
 
-def _from_inherited(task: Task, known: Monodromy) -> Step:
+def _from_inherited(task: Task, known: Monodromy) -> Stage:
     """One round on the matrices of the operator that this one is a factor of."""
     yield round_seconds(task.operator.order)
     with suppress(PrecisionError):
@@ -132,7 +129,7 @@ class _Search:
                 return _Findings(sample, element, trial, local=True)
             return _Findings(sample, element, random_trial(sample.module, element), local=False)
 
-    def conclude(self, findings: _Findings, thorough: bool) -> Step:
+    def conclude(self, findings: _Findings, thorough: bool) -> Stage:
         sample, trial = findings.sample, findings.trial
         if trial.proves_irreducibility:
             return Irreducible(findings.proof())
@@ -144,12 +141,12 @@ class _Search:
             guesses = self._algebraic_guesses(findings)
         return (yield from self._split(guesses, sample.bits))
 
-    def _split(self, guesses: list[Guess], bits: int) -> Step:
+    def _split(self, guesses: list[Guess], bits: int) -> Stage:
         # The degree that is tried grows with the precision, as the height of a factor grows with its degree.
         degree = 2 * self._operator.degree + bits // 4
         for guess in guesses:
-            if (factor := (yield from self._annihilator.right_factor(guess, degree))) is not None:
-                return Split(factor)
+            if found := (yield from self._annihilator.splitting(guess, degree)):
+                return found
         return None
 
     def _algebraic_guesses(self, findings: _Findings) -> list[Guess]:

@@ -3,7 +3,7 @@
 import pytest
 from flint import fmpq_mat
 
-from diffactor.factoring.commutant import invariant_kernel
+from diffactor.exact.commutant import invariant_kernel
 from diffactor.fields import matrices
 from diffactor.fields.constants import QQ
 

@@ -1,0 +1,141 @@
+"""Whether a simple algebra of matrices is a division algebra. Quaternion algebras are decided.
+
+A quaternion algebra over its centre Z has generators with i^2 = a, j^2 = b and ij = -ji. It has a zero
+divisor when b is a norm from Z(sqrt(a)). One place of Z with the Hilbert symbol (a, b) = -1 proves that it
+has none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import chain, combinations, count
+from operator import sub
+
+from flint import fmpq_mat, fmpq_poly, fmpz
+
+from diffactor.exact.commutant import FACTORING_LIMIT_BITS
+from diffactor.fields import matrices, pari
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.matrices import Matrix, MatrixLike
+from diffactor.fields.protocols import Scalar, ScalarLike
+from diffactor.operators.relative import powers
+
+# A norm equation needs the class group of a quadratic extension, which is slow past this many bits.
+NORM_EQUATION_BITS = 120
+
+
+@dataclass(frozen=True)
+class Ramified:
+    """The proof of a division algebra: a prime under a place where it does not split, or "infinity"."""
+
+    place: str
+
+
+def decide(field: Field, basis: Sequence[Matrix]) -> Matrix | Ramified | None:
+    """The kernel of a zero divisor, or the proof that there is none; None if neither is within reach."""
+    elements = _integral_basis(
+        [_over_rationals(field, e, c) for e in basis for c in powers(field.generator, field.degree)]
+    )
+    central = centre(QQ, [element.tolist() for element in elements])
+    if len(elements) != 4 * len(central):
+        return None
+    found = _quaternions(elements, _integral_basis([_combination(weights, elements) for weights in central]))
+    if not isinstance(found, fmpq_mat):
+        return found
+    rows, step = matrices.kernel(QQ, found.tolist(), found.ncols()), field.degree
+    vectors = [[field.element(row[k : k + step]) for k in range(0, len(row), step)] for row in rows]
+    return matrices.echelon(field, vectors)
+
+
+def _over_rationals(field: Field, matrix: Matrix, multiple: Scalar) -> fmpq_mat:
+    """A multiple of the matrix, as it acts on the rational coordinates of a column."""
+    units = powers(field.generator, field.degree)
+    columns = [
+        [c for entry in column for c in field.coordinates(entry * multiple * unit)]
+        for column in zip(*matrix, strict=True)
+        for unit in units
+    ]
+    return fmpq_mat(columns).transpose()
+
+
+def _integral_basis(elements: Sequence[fmpq_mat]) -> list[fmpq_mat]:
+    """A short basis of the integer matrices in the span: their norms are easier to factor."""
+    size = elements[0].nrows()
+    rows = fmpq_mat([element.entries() for element in elements]).numer_denom()[0]
+    index = fmpq_mat(rows.transpose().hnf().tolist()[: len(elements)]).transpose()
+    saturated = (index.inv() * rows).numer_denom()[0]
+    return [fmpq_mat(size, size, flat) for flat in saturated.lll().tolist()]
+
+
+def _combination(weights: Sequence[ScalarLike], elements: Sequence[fmpq_mat]) -> fmpq_mat:
+    return sum((e * QQ(w) for w, e in zip(weights, elements, strict=True)), 0 * elements[0])
+
+
+def centre(field: Field, basis: Sequence[MatrixLike]) -> Matrix:
+    """The weights on the basis of the elements that commute with all."""
+
+    def commutator(u: MatrixLike, v: MatrixLike) -> Iterator[Scalar]:
+        return map(sub, chain(*matrices.product(u, v)), chain(*matrices.product(v, u)))
+
+    columns = [[c for v in basis for c in commutator(u, v)] for u in basis]
+    return matrices.kernel(field, list(zip(*columns, strict=True)), len(basis))
+
+
+def _generators(centre: Sequence[fmpq_mat]) -> Iterator[fmpq_mat]:
+    """Integer elements, of which all but finitely many generate the centre."""
+    yield from centre
+    for step in count(1):
+        yield _combination([step**k for k in range(len(centre))], centre)
+
+
+def _quaternions(elements: Sequence[fmpq_mat], centre: Sequence[fmpq_mat]) -> fmpq_mat | Ramified | None:
+    """A zero divisor, or the proof that there is none."""
+    z = next(z for z in _generators(centre) if z.minpoly().degree() == len(centre))
+    units = [z**k for k in range(len(centre))]
+    # A commutator has trace zero, so its square is central. Its commutator with anything anticommutes with
+    # it.
+    i = _shortest(u * v - v * u for u, v in combinations(elements, 2))
+    if not i.det():
+        return i
+    j = _shortest(i * u - u * i for u in elements)
+    if not j.det():
+        return j
+    a, b = _central(i * i, units), _central(j * j, units)
+    modulus = z.minpoly()
+    # Only these primes can ramify, since a and b are algebraic integers.
+    norms = 2 * i.det().p * j.det().p
+    primes, is_complete = _prime_factors(norms)
+    place = pari.hilbert_obstruction(modulus, a, b, primes)
+    if place is not None:
+        return Ramified(place)
+    height = (modulus.discriminant() ** 2 * modulus.resultant(a)).height_bits()
+    solution = pari.norm_equation(modulus, a, b) if is_complete and height <= NORM_EQUATION_BITS else None
+    if solution is None:
+        return None
+    # With u^2 - a*v^2 = b, the element u + v*i + j has norm zero.
+    u, v = (_combination([c[k] for k in range(len(units))], units) for c in solution)
+    element = u + v * i + j
+    return None if element.det() else element
+
+
+def _shortest(elements: Iterator[fmpq_mat]) -> fmpq_mat:
+    """The nonzero integer matrix of least determinant, after each is divided by its content."""
+    primitive = (e / reduce(fmpz.gcd, e.numer_denom()[0].entries()) for e in elements if any(e.entries()))
+    return min(primitive, key=lambda element: abs(element.det()))
+
+
+def _central(element: fmpq_mat, units: Sequence[fmpq_mat]) -> fmpq_poly:
+    """A central element as a polynomial in the generator of the centre."""
+    columns = [*(unit.entries() for unit in units), (-element).entries()]
+    ((*coordinates, _),) = matrices.kernel(QQ, list(zip(*columns, strict=True)), len(columns))
+    return QQ.poly(coordinates)
+
+
+def _prime_factors(number: fmpz) -> tuple[list[int], bool]:
+    """The primes that are easy to find in a number, each proved, and whether they are all."""
+    parts = [part for part, _ in abs(number).factor_smooth(32)]
+    easy = [part for part in parts if part.bit_length() <= FACTORING_LIMIT_BITS]
+    primes = {int(prime) for part in easy for prime, _ in part.factor() if prime.is_prime()}
+    return sorted(primes), len(easy) == len(parts)

@@ -1,0 +1,168 @@
+"""An operator as a product of pieces, each a primitive operator times a rational function on its right.
+
+Multiplying such a function into an operator raises its poles to the power of the order, and the next function
+in the chain takes them over. So the search works on the primitive parts, and large functions are multiplied
+in only where the result must have primitive factors.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from diffactor.factoring.base import Conjugates
+from diffactor.factoring.records import NOT_EXAMINED, conjugates_record, undecided, with_subfield
+from diffactor.factoring.results import Factorization
+from diffactor.factoring.task import Proof, Statistics
+from diffactor.fields.constants import Field
+from diffactor.operators.operator import Operator
+from diffactor.operators.splitting import Splitting, logarithmic_derivative
+from diffactor.printing import render
+from diffactor.scheduling.steps import Undecided
+
+# A function is small if multiplying it into an operator can add at most this much to the degree.
+SMALL_GROWTH = 60
+# What a stopped search may spend on making its factors primitive, in the same unit.
+STOPPED_GROWTH = 1000
+
+
+@dataclass(frozen=True)
+class Piece:
+    """core * function. The verdict is on the core, over its own field."""
+
+    core: Operator
+    function: Operator
+    verdict: Proof | Conjugates | Undecided | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.verdict is None and self.core.order > 1
+
+    @property
+    def growth(self) -> int:
+        return self.core.order * (self.function.degree + self.function.denominator.degree())
+
+    def times(self, function: Operator) -> Piece:
+        return replace(self, function=self.function * function)
+
+
+def _content_and_core(operator: Operator) -> tuple[Operator, Operator]:
+    core = operator.primitive()
+    return core.like([operator.numerators[-1] // core.numerators[-1]], operator.denominator), core
+
+
+def _multiplied_out(piece: Piece) -> tuple[Operator, Operator]:
+    """The piece as a rational function times a primitive operator."""
+    core, function = piece.core, piece.function
+    if not piece.growth:
+        return _content_and_core(core * function) if function.field is not core.field else (function, core)
+    # core * f is f times the core with D + f'/f in place of D.
+    content, twisted = _content_and_core(core.twist(-logarithmic_derivative(function)))
+    return function * content, twisted
+
+
+@dataclass(frozen=True)
+class Chain:
+    """operator = lead * the pieces, exactly. All their fields lie in `field`."""
+
+    operator: Operator
+    over: str
+    field: Field
+    lead: Operator
+    pieces: tuple[Piece, ...]
+    statistics: Statistics
+
+    @staticmethod
+    def of(operator: Operator, over: str) -> Chain:
+        lead, core = _content_and_core(operator)
+        return Chain(operator, over, operator.field, lead, (Piece(core, core.like([1])),), Statistics())
+
+    def _with(self, index: int, content: Operator, *pieces: Piece) -> Chain:
+        """The chain with content * pieces in place of one piece."""
+        before, after, lead = self.pieces[:index], self.pieces[index + 1 :], self.lead
+        if before:
+            before = (*before[:-1], before[-1].times(content))
+        else:
+            lead *= content
+        return replace(self, lead=lead, pieces=(*before, *pieces, *after))
+
+    def judged(self, index: int, core: Operator, verdict: Proof | Conjugates | Undecided) -> Chain:
+        """With a verdict on one piece's core, which may have been scaled and written over another field."""
+        piece = self.pieces[index]
+        return self._with(index, _ratio(piece.core, core), Piece(core, piece.function, verdict))
+
+    def split(
+        self, index: int, splitting: Splitting, right_verdict: Proof | Undecided | None = None
+    ) -> Chain:
+        """With two pieces for one. The splitting is that of a constant multiple of its core."""
+        piece, left, right = self.pieces[index], splitting.left.primitive(), splitting.right
+        content = _ratio(piece.core, left) / (splitting.middle * right.coefficient(right.order))
+        chain = replace(self, field=self.field.join(right.field))
+        return chain._with(
+            index, content, Piece(left, splitting.middle), Piece(right, piece.function, right_verdict)
+        )
+
+    def tidied(self, growth: int = SMALL_GROWTH) -> Chain:
+        """With each small function multiplied into its piece, unless a verdict rests on that core."""
+        chain = self
+        for index in reversed(range(len(self.pieces))):
+            piece = chain.pieces[index]
+            if piece.function != 1 and piece.growth <= growth and (piece.verdict is None or not piece.growth):
+                content, core = _multiplied_out(piece) if piece.growth else (piece.function, piece.core)
+                chain = chain._with(index, content, Piece(core, core.like([1]), piece.verdict))
+        return chain
+
+    def result(self, primitive: bool) -> Factorization:
+        """With `primitive`, all factors but the first are so. If not, each takes the function on its left."""
+        carried, factors, records = self.lead.like([1]), [], []
+        functions = [self.lead, *(piece.function for piece in self.pieces)]
+        for piece, on_left in zip(reversed(self.pieces), reversed(functions[:-1]), strict=True):
+            record = self._record(piece)
+            if primitive:
+                whole = replace(piece, function=(piece.function * carried).over(self.field))
+                carried, factor = _multiplied_out(whole)
+                if whole.growth and piece.core.order > 1 and record["kind"] != "undecided":
+                    name = render.generator_name(factor.variable)
+                    record = {**record, "multiplier": render.operator_text(whole.function, name)}
+            else:
+                factor = on_left * piece.core
+            factors.append(factor.over(self.field))
+            records.append(record)
+        if primitive:
+            factors[-1] = self.lead * carried * factors[-1]
+        absolute = (
+            tuple(map(self._absolute_factor, self.pieces, reversed(factors))) if self.over == "base" else ()
+        )
+        return Factorization(
+            self.operator, tuple(factors[::-1]), tuple(records[::-1]), self.statistics, self.over, absolute
+        )
+
+    def stopped(self, reason: str) -> Factorization:
+        """What an unfinished search has found, without the delay that primitive factors can cost."""
+        chain = self.tidied()
+        is_quick = sum(piece.growth for piece in chain.pieces) * len(chain.pieces) <= STOPPED_GROWTH
+        return chain.result(primitive=is_quick and self.over == "closure").stopped(reason)
+
+    def _record(self, piece: Piece) -> Proof:
+        core, verdict = piece.core, piece.verdict
+        if core.order <= 1:
+            return {"kind": "order-one" if core.order else "order-zero"}
+        if isinstance(verdict, Conjugates) and self.over == "base":
+            return conjugates_record(verdict)
+        if isinstance(verdict, Undecided):
+            return undecided(verdict.reason)
+        return (
+            with_subfield(verdict, core.field, self.field)
+            if isinstance(verdict, dict)
+            else undecided(NOT_EXAMINED)
+        )
+
+    @staticmethod
+    def _absolute_factor(piece: Piece, factor: Operator) -> Operator | None:
+        if isinstance(piece.verdict, Conjugates):
+            return None if isinstance(piece.verdict.reason, Undecided) else piece.verdict.splitting.right
+        return factor if isinstance(piece.verdict, dict) or factor.order <= 1 else None
+
+
+def _ratio(first: Operator, second: Operator) -> Operator:
+    """Of the leading coefficients."""
+    return first.coefficient(first.order) / second.coefficient(second.order)

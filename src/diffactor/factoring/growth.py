@@ -1,0 +1,95 @@
+"""Growing a factor from one seed: raise the degree until one appears, or the bound shows that none can."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from diffactor.exact.annihilator import lift_factor, usable_series
+from diffactor.exact.ansatz import Ansatz
+from diffactor.exact.seeds import Seed, Series
+from diffactor.factoring.task import Proof, Task
+from diffactor.modular.residues import Residue
+from diffactor.operators.operator import Operator
+from diffactor.operators.splitting import Splitting
+from diffactor.scheduling import costs
+from diffactor.scheduling.steps import Steps
+
+# Up to this many unknowns, going straight to the degree bound is cheaper than approaching it.
+SMALL_SYSTEM = 150
+
+
+@dataclass
+class Growth:
+    """For a seed of the task's operator or of its `adjoint`, at the place of that index if at any."""
+
+    task: Task
+    seed: Seed
+    place_index: int | None = None
+    adjoint: bool = False
+    accept: Callable[[Operator], bool] = lambda factor: True
+    degree: int = 0
+
+    def run(self, stream: Iterator[Residue]) -> Steps[Splitting | Proof | None]:
+        """The splitting of the seed's operator, or the record of the proof, or None if the seed is zero."""
+        for series in usable_series(self.seed, stream):
+            if not series.valuations and self.seed.prescribed is None:
+                return None
+            try:
+                found = (yield from self._round(series)) if series.valuations else None
+            except ZeroDivisionError:
+                continue
+            if found is not None:
+                return found
+        raise AssertionError("there are infinitely many primes")
+
+    def _round(self, series: Series) -> Steps[Splitting | Proof | None]:
+        """One degree, modulo one prime."""
+        task = self.task
+        local = task.local.adjoint if self.adjoint else task.local
+        orders = {task.operator.order - k if self.adjoint else k for k in task.orders}
+        bound, work = local.degree_bound(orders, self.place_index), local.allowance
+        every = range(len(series.valuations))
+        self.degree = self._next_degree(bound, len(every))
+        ansatz = Ansatz.sized(series, every, max(orders), self.degree)
+        yield costs.local_form(local.size) + series.cost(ansatz.length) + ansatz.cost
+        task.enter("local to global")
+        task.statistics.truncation_order = max(task.statistics.truncation_order, ansatz.length)
+        least = ansatz.least_degree(series)
+        if (self.degree + 1 if least is None else least) > bound:
+            return {
+                **series.residue.description(),
+                "terms": ansatz.length,
+                "degree_bound": bound,
+                "work": work,
+            }
+        for narrow in () if least is None else _narrower(series, ansatz, least):
+            yield narrow.cost
+            found = yield from lift_factor(series, narrow, task.jobs)
+            if found is not None and self.accept(found.right):
+                return found
+        return None
+
+    def _next_degree(self, bound: int, dimension: int) -> int:
+        """Past the bound the degree only serves to lengthen the series, until chance relations die out."""
+        operator, last = self.task.operator, self.degree
+        wanted = 2 * last + 1 if last else max(2, operator.degree // 2)
+        is_near = bound <= max(2 * wanted + 2, SMALL_SYSTEM // (dimension * operator.order))
+        return max(bound, 1) if is_near and (last < bound or not last) else wanted
+
+
+def _narrower(series: Series, ansatz: Ansatz, least: int) -> Iterator[Ansatz]:
+    """Ways to turn a relation into a factor: each solution alone, then ever more of them together.
+
+    Take the shortest list of solutions with a relation. If the last operator in it shares no factor with L,
+    the last solution is an image of the others under the eigenring, which then splits L.
+    """
+    count = len(ansatz.chosen)
+    singles = [range(k, k + 1) for k in reversed(range(count))]
+    for chosen in [*singles, *(range(k) for k in range(2, count + 1))][:-1]:
+        yield Ansatz.sized(series, chosen, ansatz.order, ansatz.degree)
+    # Fewer terms are quicker, but can let in a false relation that the full length has ruled out.
+    short = Ansatz.sized(series, ansatz.chosen, ansatz.order, least)
+    if short.length < 0.75 * ansatz.length:
+        yield short
+    yield replace(ansatz, degree=least)

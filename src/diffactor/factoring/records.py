@@ -1,0 +1,56 @@
+"""The JSON records of fields and proofs."""
+
+from __future__ import annotations
+
+from diffactor.factoring.base import Conjugates
+from diffactor.factoring.task import Proof
+from diffactor.fields.constants import QQ, Field
+from diffactor.printing import render
+from diffactor.scheduling.steps import Undecided
+
+NOT_EXAMINED = "not examined"
+
+
+def undecided(reason: str) -> Proof:
+    return {"kind": "undecided", "reason": reason}
+
+
+def is_proof(proof: Proof) -> bool:
+    return bool(proof["kind"] != "undecided")
+
+
+def field_record(field: Field, variable: str) -> dict[str, str] | None:
+    if field is QQ:
+        return None
+    generator = render.generator_name(variable)
+    return {
+        "generator": generator,
+        "minimal_polynomial": render.poly_text(field.modulus, generator),
+        "approximation": render.approximation_text(field),
+    }
+
+
+def with_subfield(proof: Proof, subfield: Field, field: Field) -> Proof:
+    """A proof that was made over a subfield, with the way in which that lies in the field."""
+    if subfield is QQ or proof["kind"] == "order-one":
+        return proof
+    described = {
+        "modulus": [str(c) for c in subfield.modulus.coeffs()],
+        "generator": [str(c) for c in field.coordinates(subfield.generator)],
+    }
+    return {**proof, "subfield": described}
+
+
+def conjugates_record(verdict: Conjugates) -> Proof:
+    if isinstance(verdict.absolute, Undecided):
+        return undecided(verdict.absolute.reason)
+    if isinstance(verdict.reason, Undecided):
+        return undecided(verdict.reason.reason)
+    right = verdict.splitting.right
+    return {
+        "kind": "conjugates",
+        "field": field_record(right.field, right.variable),
+        "factor": render.operator_text(right, render.generator_name(right.variable)),
+        "proof": with_subfield(verdict.absolute, right.field, right.field),
+        **verdict.reason,
+    }

@@ -1,0 +1,54 @@
+"""One search on one operator: the stages, and the prices at which they share the time."""
+
+from __future__ import annotations
+
+from diffactor.factoring.eigenring import eigenring_stage
+from diffactor.factoring.local_to_global import local_to_global_stage
+from diffactor.factoring.sieves import curvature_stage, fuchs_stage, rational_stage
+from diffactor.factoring.task import Outcome, Stage, Task, first_outcome
+from diffactor.scheduling import costs
+from diffactor.scheduling.steps import Steps, Undecided, delayed, limited
+
+METHODS = ("auto", "monodromy", "exact")
+
+# Nominal seconds after which the exact stages give up on one operator. Their cost grows with the
+# exponents, which nothing bounds.
+EXACT_ALLOWANCE = 60.0
+OUT_OF_REACH = "the degree bound for a factor is beyond the reach of the exact methods"
+# A rational solution says more to a reader than one of the adjoint does, so it goes first.
+LEFT_PRICE = 1.5
+# The eigenring is needed only for repeated or conjugate factors, so it waits and pays more.
+EIGENRING_DELAY, EIGENRING_PRICE = 4e-3, 5
+# The exact stages settle most operators within this many nominal seconds, so the numerics wait that long.
+MONODROMY_DELAY, MONODROMY_PRICE = 0.05, 4
+
+
+def search(task: Task, method: str) -> Steps[Outcome]:
+    """A proper right factor over any field, a proof that there is none, or why neither was reached."""
+    stages = []
+    if method != "monodromy":
+        stages.append((1, exact_stage(task)))
+    if method != "exact":
+        stages.append((MONODROMY_PRICE, _numerical_stage(task)))
+    return (yield from first_outcome(stages)) or Undecided(OUT_OF_REACH)
+
+
+def exact_stage(task: Task) -> Stage:
+    stages = [
+        (1, curvature_stage(task)),
+        (1, fuchs_stage(task)),
+        (1, rational_stage(task, adjoint=False)),
+        (LEFT_PRICE, rational_stage(task, adjoint=True)),
+        (1, local_to_global_stage(task)),
+        (EIGENRING_PRICE, delayed(EIGENRING_DELAY + task.local.cost, eigenring_stage(task))),
+    ]
+    return (yield from limited(first_outcome(stages), EXACT_ALLOWANCE, OUT_OF_REACH))
+
+
+def _numerical_stage(task: Task) -> Stage:
+    isolation = costs.root_isolation(task.local.size, task.operator.numerators[-1].degree())
+    yield MONODROMY_DELAY + 10 * task.local.cost + isolation
+    # Most runs end before this point, and loading the numerics would take longer than they do.
+    from diffactor.factoring.monodromy.stage import monodromy_stage
+
+    return (yield from monodromy_stage(task))

@@ -1,0 +1,165 @@
+"""The cost model: nominal seconds for each kind of exact work, from its sizes.
+
+Costs order the work and end a hopeless search. No proof depends on them. The unit costs were measured on the
+machine of docs/performance.md, and `benchmarks/costs.py` compares the predictions with the clock.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import log2
+
+# One call into FLINT, with the interpreter's work around it.
+CALL = 3e-7
+# A multiply-and-add on machine words.
+WORD = 1.3e-9
+# A coefficient that passes through a Python object.
+OBJECT = 1.5e-7
+# A product of polynomials, for each word of the result and each doubling of its size.
+MODULAR_PRODUCT = 1.5e-8
+INTEGER_PRODUCT = 2.5e-9
+# How many products an exact quotient takes, and a gcd that is not 1.
+QUOTIENT, GCD = 6, 20
+# An operation in a number field or with parameters goes through classes written in Python.
+EXTENSION_CALL = 4e-6
+
+# Exponents can be beyond floating point. Nothing of this size is ever done.
+HUGE = 10**15
+
+
+@dataclass(frozen=True)
+class Size:
+    """Of an operator. `height` is in bits, and `width` counts the rational numbers in one coefficient."""
+
+    order: int
+    degree: int
+    height: int
+    width: int = 1
+
+    @property
+    def words(self) -> float:
+        return 1 + self.height / 64
+
+
+def capped(size: int) -> float:
+    return float(min(size, HUGE))
+
+
+def modular_product(length: float) -> float:
+    return 3 * CALL + MODULAR_PRODUCT * length * log2(2 + length)
+
+
+def exact_product(size: Size) -> float:
+    """Of two coefficients of an operator."""
+    words = 4 * (size.degree + 1) * size.words * size.width
+    overhead = 3 * CALL if size.width == 1 else EXTENSION_CALL * (size.degree + 2) * (1 + size.width / 4)
+    return overhead + INTEGER_PRODUCT * words * log2(2 + words)
+
+
+def reduction(size: Size) -> float:
+    """Of an operator modulo a prime."""
+    entry = 3 * WORD * size.words * size.width + (size.width > 1) * EXTENSION_CALL
+    return (size.order + 1) * (4 * CALL + (size.degree + 1) * entry)
+
+
+def prime_search(field_degree: int) -> float:
+    """For the next prime modulo which a field has a reduction."""
+    return 30 * CALL + (field_degree > 1) * 150 * modular_product(field_degree)
+
+
+def local_form(size: Size) -> float:
+    """An operator modulo a prime, written at a point and ready for its recurrence."""
+    linear_steps = 4 * (size.order + 1) ** 2
+    shifts = 2 * (size.order + 1) * modular_product(size.degree)
+    return 100 * CALL + reduction(size) + shifts + linear_steps * (CALL + WORD * size.degree)
+
+
+def series(size: Size, terms: int, solutions: int) -> float:
+    """Modulo a prime."""
+    step = CALL + WORD * (size.degree + size.order) / 2
+    return capped(terms) * (4 * CALL + (size.order / 2 + 4 * solutions) * step)
+
+
+def exact_series(size: Size, terms: int, solutions: int) -> float:
+    """Over the field, where each term is longer than the last by about the height of the operator."""
+    length = capped(terms)
+    words = 1 + length * (size.height + size.order * log2(2 + length)) / 128
+    entry = WORD * size.width**2 * words * (size.words + log2(2 + words))
+    overhead = CALL if size.width == 1 else EXTENSION_CALL * (1 + size.degree / 4)
+    return length * ((size.order + 4 * solutions) * overhead + solutions * (size.degree + 8) * entry)
+
+
+# Up to this many terms for each series, an approximant basis is faster one power at a time than by halves.
+TERMS_PER_SERIES = 300
+
+
+def approximant(width: int, terms: int) -> float:
+    """A basis of the relations between that many series, modulo a prime."""
+    length = capped(terms)
+    leaf = min(length, TERMS_PER_SERIES * width)
+    halvings = log2(length / leaf) if leaf else 0
+    powers = length * (4 * CALL + width * (2 * CALL + WORD * leaf * 0.7))
+    return 50 * CALL + powers + halvings * width**2 * modular_product(length) / 2
+
+
+def exact_approximant(size: Size, width: int, terms: int) -> float:
+    """The same over the field, where the numbers grow with the square of the length."""
+    length = capped(terms)
+    words = 1 + length**2 * (size.height + 4) / (256 * width)
+    entry = 10 * WORD * size.width**2 * words * log2(2 + words) + (size.width > 1) * EXTENSION_CALL
+    return width * length * (4 * CALL + length * entry)
+
+
+def annihilator(order: int, terms: int) -> float:
+    """The operator of that many series, modulo a prime."""
+    return (order + 3) ** 2 * modular_product(terms) + approximant(2, terms)
+
+
+def common_factor(size: Size) -> float:
+    """Of an operator and one of lower order, modulo a prime."""
+    terms = 2 * size.degree + size.order
+    return local_form(size) + series(size, terms, size.order // 2) + annihilator(size.order // 2, terms)
+
+
+def lattice(dimension: int, bits: int) -> float:
+    """The reduction of a lattice with entries of that size."""
+    words = 1 + bits / 64
+    return 100 * CALL + 4 * CALL * dimension**2 * words * (1 + words / 300 + dimension / 30)
+
+
+def remainders(entries: int, bits: int) -> float:
+    """One more prime for a vector that is known to that many bits."""
+    return 20 * CALL + entries * (2 * OBJECT + WORD * bits / 16)
+
+
+def division(size: Size, divisor_order: int) -> float:
+    """An exact division of an operator of this size."""
+    steps = size.order - divisor_order + 1
+    return 300 * CALL + steps * (GCD + (divisor_order + 1) * (3 + QUOTIENT)) * exact_product(size) / 2
+
+
+def local_data(size: Size) -> float:
+    """The singular points and their exponents. The last term is for Newton polygons."""
+    factoring = (GCD + size.order) * exact_product(size) + 20 * modular_product(size.degree)
+    return 1000 * CALL + 30 * CALL * size.order**2 + factoring + 2e-11 * size.order**5
+
+
+def curvature_point(size: Size, prime: int) -> float:
+    shifts = (size.order + 1) * 2 * modular_product(size.degree)
+    return 60 * CALL + shifts + size.order * prime * (2 * CALL + modular_product(prime) / 2)
+
+
+def fuchs_relation(steps: int) -> float:
+    return steps * OBJECT
+
+
+def homomorphisms(source: Size, target: Size, terms: int) -> float:
+    """The linear system for the maps between two operators, modulo a prime."""
+    bases = sum(local_form(size) + series(size, terms, size.order) for size in (source, target))
+    products = source.order**2 * (target.order + 2)
+    return bases + products * (modular_product(capped(terms)) + 4 * source.order * OBJECT)
+
+
+def root_isolation(size: Size, degree: int) -> float:
+    """Isolating the roots of the leading coefficient, and planning a loop around each."""
+    return degree * (1500 * CALL + 4 * CALL * degree * size.words)

@@ -1,0 +1,83 @@
+"""Computations that announce their costs, and ways to share time between them."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+T = TypeVar("T")
+
+# Yields the cost of its next piece of work before it starts on it, and returns its result. The cost is in
+# nominal seconds, predicted from sizes and never read from a clock, so that a run repeats exactly.
+Steps: TypeAlias = Generator[float, None, T]
+
+
+@dataclass(frozen=True)
+class Undecided:
+    """A computation gave up, for a reason that the user should hear. One that found nothing returns None."""
+
+    reason: str
+
+
+def finish(steps: Steps[T]) -> T:
+    """Run the steps to their end."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+
+
+def interleave(stages: Iterable[tuple[float, Steps[T | None]]]) -> Steps[T | Undecided | None]:
+    """Run the stages side by side until one has a result. Each comes with the price of its time.
+
+    The next step goes to the stage that will have paid least once it is done. As the steps of a stage
+    double in cost, the total is within a constant factor of what the best stage needs alone.
+    """
+    queue = [(0.0, index, 0.0, price, stage) for index, (price, stage) in enumerate(stages)]
+    reasons: dict[int, str] = {}
+    try:
+        while queue:
+            paid, index, cost, price, stage = queue[0]
+            if cost:
+                yield cost
+            try:
+                cost = next(stage)
+            except StopIteration as stop:
+                heapq.heappop(queue)
+                result: T | Undecided | None = stop.value
+                if isinstance(result, Undecided):
+                    reasons[index] = result.reason
+                elif result is not None:
+                    return result
+            else:
+                heapq.heapreplace(queue, (paid + price * cost, index, cost, price, stage))
+    finally:
+        for *_, stage in queue:
+            stage.close()
+    return Undecided("; ".join(dict.fromkeys(map(reasons.__getitem__, sorted(reasons))))) if reasons else None
+
+
+def limited(steps: Steps[T], allowance: float, reason: str = "") -> Steps[T | Undecided]:
+    """The steps as long as they fit in the allowance."""
+    try:
+        while True:
+            cost = next(steps)
+            allowance -= cost
+            if allowance < 0:
+                return Undecided(reason)
+            yield cost
+    except StopIteration as stop:
+        result: T = stop.value
+        return result
+    finally:
+        steps.close()
+
+
+def delayed(delay: float, steps: Steps[T]) -> Steps[T]:
+    """The steps, which do not start until the others have had that much time."""
+    yield delay
+    return (yield from steps)
