@@ -18,6 +18,7 @@ from diffactor.fields.parametric.residues import Reduction, minimal_polynomial_a
 from diffactor.fields.parametric.specialization import Specialization
 from diffactor.fields.parametric.terms import poly_from_terms, scalar_from_terms, terms
 from diffactor.fields.polynomials import monic
+from diffactor.operators.operator import Operator
 
 I, ROOT2 = square_root(-1), square_root(2)  # noqa: E741
 F = parametric_field(QQ, "ab")
@@ -208,6 +209,23 @@ def test_terms_both_ways():
 def test_linear_algebra():
     assert matrices.kernel(F, [[A, B], [A * B, B * B]], 2) == [[-B / A, 1]]
     assert matrices.charpoly(F, [[A, F(1)], [B, F(0)]]) == X**2 - A * X - B
+
+
+@pytest.mark.parametrize("field", FIELDS[:2])
+def test_operator_arithmetic_commutes_with_specialization(field):
+    random, at = Random(3), Specialization(field, POINT)
+
+    def special(operator):
+        return Operator([at.poly(c) for c in operator.numerators], at.poly(operator.denominator), at.field)
+
+    left, right = (
+        Operator([random_poly(field, random, 1) for _ in range(2)], X + B, field) for _ in range(2)
+    )
+    product = left * right
+    assert special(product) == special(left) * special(right)
+    assert special(product.adjoint()) == special(product).adjoint()
+    assert product.right_divmod(right) == (left, 0)
+    assert pickle.loads(pickle.dumps(product)) == product
 
 
 def test_numerics_name_the_parameters():

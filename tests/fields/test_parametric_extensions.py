@@ -121,3 +121,16 @@ def test_factors_that_only_the_relation_shows():
     factors = root.field.factor((X**2 - A) ** 2 * (X - root) * (X**2 - 2))
     assert len(factors) == 3 and all(p in factors for p in [(X - root, 3), (X + root, 2), (X**2 - 2, 1)])
     assert set(F.join(I.field).roots((X**2 + 1) * (X**2 + A**2))) == {I, -I, I * A, -I * A}
+
+
+def test_an_extension_that_is_only_one_of_the_constants():
+    field, root = F.extend(X**3 - 2 * A**3)
+    numbers, cube_root = QQ.extend(QQ.poly([-2, 0, 0, 1]))
+    assert field.contains(numbers) and F.join(numbers).contains(field) and root == A * cube_root
+    assert (root + I) - I == root
+
+
+def test_conjugates_that_lie_close_together():
+    u, v = sqrt(10**160 * A**2 - 1), sqrt(B)
+    assert sqrt(F(u**2), v.field) == u
+    assert pickle.loads(pickle.dumps(u + v)) - u == v

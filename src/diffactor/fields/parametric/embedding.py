@@ -12,14 +12,15 @@ from functools import cache
 from hashlib import sha256
 from itertools import combinations, count
 from math import prod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpz
+from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_poly, fmpz
 
 from diffactor.fields.parametric.multivariate import GENERATOR, split
 from diffactor.fields.roots import ISOLATION_BITS, Roots
 
 if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
     from diffactor.fields.parametric.quotients import Quotient
 
 
@@ -53,6 +54,14 @@ def value(quotient: Quotient, generator: acb, x: acb | None = None) -> acb:
     return _evaluate(quotient.numerator, values) / _evaluate(quotient.denominator, values)
 
 
+def is_generator(field: ParametricField, root: Quotient, index: int) -> bool:
+    """Whether a root of the field's relation is its generator, when the root's own has this index."""
+    if field.degree == 1:
+        return True
+    roots = root.field.all_roots
+    return field.all_roots.index_of(lambda: value(root, roots.refined()[index])) == field.index
+
+
 class GenericRoots(Roots):
     """The roots of an irreducible relation of degree at least 2, at the values of the parameters."""
 
@@ -63,22 +72,34 @@ class GenericRoots(Roots):
 
     def _compute(self, bits: int) -> list[acb]:
         # The roots are simple and nonzero, so some precision succeeds.
-        working = 4 * bits
+        working = 2 * bits
         while True:
             with ctx.workprec(working):
-                roots = self._attempt(working)
-            accurate = all(root.rel_accuracy_bits() >= bits for root in roots)
+                roots = self._attempt()
+            accurate = all(root.is_finite() and root.rel_accuracy_bits() >= bits for root in roots)
             if roots and accurate and not any(u.overlaps(v) for u, v in combinations(roots, 2)):
                 return roots
             working *= 2
 
-    def _attempt(self, bits: int) -> list[acb]:
+    def _attempt(self) -> list[acb]:
+        """Balls that hold one root each, if they are disjoint.
+
+        The centres z are the roots of a nearby rational polynomial, for FLINT finds those even in tight
+        clusters. By Gershgorin's theorem the roots of a monic f of degree n lie in the discs of radius
+        n * |f(z)| / (product of the distances from z to the other centres), and a disc apart holds one.
+        """
         values = [acb(0), acb(0), *map(_parameter_value, self._parameters)]
-        poly = acb_poly([_evaluate(part, values) for part in self._parts])
-        try:
-            return poly.roots(tol=arb(2) ** (-bits // 2), maxprec=2 * bits)
-        except ValueError:
+        coefficients = [_evaluate(part, values) for part in self._parts]
+        nearby: list[Any] = fmpq_poly([c.real.mid().fmpq() for c in coefficients]).numer().complex_roots()
+        centres, poly = [root.mid() for root, _ in nearby], acb_poly(coefficients)
+        if len(centres) < poly.degree():
             return []
+        balls = []
+        for k, z in enumerate(centres):
+            distances = prod(z - other for other in centres[:k] + centres[k + 1 :])
+            error = arb(0, abs(len(centres) * poly(z) / distances).upper())
+            balls.append(z + acb(error, error))
+        return balls
 
 
 def preferred(roots: Roots, indices: list[int]) -> int:

@@ -91,7 +91,7 @@ def _tower(
             return field.all_roots.index_of(
                 lambda: base.value(scale) * enclose() + shift * base.generator_value()
             )
-        indices = [k for k in range(field.degree) if base.is_generator(field(base.generator), k)]
+        indices = [k for k in range(field.degree) if embedding.is_generator(base, field(base.generator), k)]
         return embedding.preferred(field.all_roots, indices)
 
     field = base.extension(_in_generator(norm.numerator), locate)
@@ -106,16 +106,14 @@ def _tower(
             )
         )
         image = top / bottom
-        field.include(base, image)
+        field.subfields.include(base, image)
         field.relative_polynomial = shifted
     return field, (field.generator - shift * image) / field(scale)
 
 
 def compositum(poly: ParametricPoly, other: ParametricField) -> ParametricField:
-    """The polynomial's field with the other's generator, which is one of its roots."""
+    """The polynomial's field with the other's generator, which is one of its roots and not yet there."""
     base = poly.field
-    if base.contains(other):
-        return base
     candidates = [piece for piece, _ in factors.factor(poly)]
     bits = ISOLATION_BITS
     # Exactly one factor vanishes at the other's generator.
@@ -125,5 +123,5 @@ def compositum(poly: ParametricPoly, other: ParametricField) -> ParametricField:
             candidates = [piece for piece in candidates if not abs(embedding.value(piece, *point)) > 0]
         bits *= 2
     field, root = _tower(candidates[0], other.generator_value)
-    field.include(other, root)
+    field.subfields.include(other, root)
     return field

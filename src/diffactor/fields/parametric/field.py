@@ -14,11 +14,12 @@ from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
 from diffactor.fields.parametric import embedding, extensions, factors, multivariate, pencils, traces
 from diffactor.fields.parametric.multivariate import FIRST_PARAMETER, GENERATOR, X, renamed, split
 from diffactor.fields.parametric.polynomials import ParametricPoly
-from diffactor.fields.parametric.quotients import Quotient
+from diffactor.fields.parametric.quotients import Quotient, horner
 from diffactor.fields.parametric.residues import Witness
 from diffactor.fields.parametric.scalars import ParametricScalar
+from diffactor.fields.parametric.subfields import Subfields
 from diffactor.fields.polynomials import AlgebraicPoly
-from diffactor.fields.protocols import Poly, PolyLike, Scalar, ScalarLike
+from diffactor.fields.protocols import Poly, PolyLike, ScalarLike
 from diffactor.fields.roots import Roots
 
 # How many terms `height` looks at.
@@ -28,6 +29,8 @@ HEIGHT_SAMPLE = 32
 def parametric_field(constants: Field, names: Iterable[str]) -> Field:
     """The field with these further parameters: K(a, b, ...) for Q or a number field K."""
     parameters = tuple(sorted(set(names)))
+    if pencils.SHIFT in parameters:
+        raise InputError("a parameter needs a name")
     if not parameters:
         return constants
     return _rational_functions(parameters, constants.constants).join(constants)
@@ -76,9 +79,7 @@ class ParametricField(Field):
         self.ring = relation.context()
         self.one, self.x = self.ring.constant(1), self.ring.gen(X)
         self.witnesses: list[Witness] = []
-        # The generators of other fields in this one; None for a field that is no subfield.
-        self._images: dict[Field, ParametricScalar | None] = {}
-        self._below: list[ParametricField] = []
+        self.subfields = Subfields(self)
         # The generator's polynomial over the field that it was adjoined to, if that is not the ground.
         self.relative_polynomial: ParametricPoly | None = None
         self._joins: dict[Field, ParametricField] = {}
@@ -125,17 +126,17 @@ class ParametricField(Field):
 
     def __call__(self, value: ScalarLike) -> ParametricScalar:
         if isinstance(value, ParametricScalar):
-            return value if value.field is self else ParametricScalar(self, *self._import(value))
+            return value if value.field is self else ParametricScalar(self, *self.subfields.convert(value))
         if isinstance(value, RATIONAL_TYPES):
             return ParametricScalar(self, self.ring.constant(value), self.one)
         if not isinstance(value, Algebraic):
             raise TypeError(f"{type(value).__name__} is not an exact scalar")
         numerator = multivariate.from_univariate(value.value, self.ring, GENERATOR)
-        return ParametricScalar(self, *self._substitute(numerator, self.one, value.field))
+        return ParametricScalar(self, *self.subfields.substitute(numerator, self.one, value.field))
 
     def poly(self, source: PolyLike) -> ParametricPoly:
         if isinstance(source, ParametricPoly):
-            return source if source.field is self else ParametricPoly(self, *self._import(source))
+            return source if source.field is self else ParametricPoly(self, *self.subfields.convert(source))
         if isinstance(source, fmpq_poly):
             return ParametricPoly(self, multivariate.from_univariate(source, self.ring, X), self.one)
         scalars = [self(c) for c in (source if isinstance(source, Sequence) else source.coeffs())] or [
@@ -154,34 +155,9 @@ class ParametricField(Field):
             self.poly(value) if isinstance(value, ParametricPoly | AlgebraicPoly | fmpq_poly) else self(value)
         )
 
-    def _import(self, value: Quotient) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-        source = value.field
-        top, bottom = (
-            renamed(c, source.parameters, self.parameters) for c in (value.numerator, value.denominator)
-        )
-        return self._substitute(top, bottom, source)
-
-    def _substitute(
-        self, top: fmpq_mpoly, bottom: fmpq_mpoly, source: Field
-    ) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-        """A quotient in the generator of the source, in this field's."""
-        if source.degree == 1 or multivariate.degree(top, GENERATOR) <= 0:
-            return top, bottom
-        if (image := self._image(source)) is None:
-            raise ValueError("the value comes from a field that is not a subfield")
-        if image == self.generator and source.degree == self.degree:
-            return top, bottom
-        *lower, total = split(top, GENERATOR)
-        scale = self.one
-        for part in reversed(lower):
-            scale *= image.denominator
-            total = self.reduce(total * image.numerator) + part * scale
-        result = Quotient.cancelled(self, total, bottom * scale)
-        return result.numerator, result.denominator
-
     def element(self, coordinates: Sequence[ScalarLike]) -> ParametricScalar:
-        value: ParametricScalar = self.poly(coordinates)(self.generator)
-        return value
+        poly = self.poly(coordinates)
+        return horner(split(poly.numerator, X), poly.denominator, self.generator)
 
     def coordinates(self, scalar: ScalarLike) -> list[ParametricScalar]:  # type: ignore[override]
         scalar = self(scalar)
@@ -255,60 +231,12 @@ class ParametricField(Field):
         """The scalar under the embedding, at the working precision."""
         return embedding.value(self(scalar), self.generator_value())
 
-    def is_generator(self, root: ParametricScalar, index: int) -> bool:
-        """Whether a root of the relation is the generator, when that of the root's field has this index."""
-        if self.degree == 1:
-            return True
-        roots = root.field.all_roots
-        return self.all_roots.index_of(lambda: embedding.value(root, roots.refined()[index])) == self.index
-
-    def include(self, subfield: ParametricField, image: ParametricScalar) -> None:
-        """Remember the generator of a subfield, which would otherwise have to be found by factoring."""
-        self._images[_owner(subfield)] = image
-        self._below.append(subfield)
-
-    def _known_image(self, other: Field) -> ParametricScalar | None:
-        """The generator of a subfield, through the inclusions that are remembered."""
-        if (image := self._images.get(other)) is not None:
-            return image
-        if not self.is_extension:
-            holds = not other.parameters and self.constants.contains(other)
-            return self._from_constants(other.generator) if holds else None
-        images = (subfield._known_image(other) for subfield in self._below)
-        return next((self(image) for image in images if image is not None), None)
-
-    def _from_constants(self, number: Scalar) -> ParametricScalar:
-        value = fmpq_poly(self.constants.coordinates(number))
-        return ParametricScalar(self, multivariate.from_univariate(value, self.ring, GENERATOR), self.one)
-
-    def _image(self, other: Field) -> ParametricScalar | None:
-        other = _owner(other)
-        if other not in self._images:
-            image = self._known_image(other)
-            self._images[other] = self._search_image(other) if image is None else image
-        return self._images[other]
-
-    def _search_image(self, other: Field) -> ParametricScalar | None:
-        if self.degree % other.degree or not set(other.parameters) <= set(self.parameters):
-            return None
-        if not self.is_extension and not other.parameters:
-            return None
-        if other == self:
-            return self.generator
-        wide = other if isinstance(other, ParametricField) else _rational_functions(self.parameters, other)
-        # Step by step up a tower, the polynomials to factor have low degrees.
-        poly = wide.relative_polynomial or wide.minimal_polynomial
-        if not self.contains(poly.field):
-            return None
-        roots = map(self, self.roots(poly))
-        return next((root for root in roots if wide.is_generator(root, self.index)), None)
-
     def contains(self, other: Field) -> bool:
         if other is self or other is QQ:
             return True
         if not set(other.parameters) <= set(self.parameters):
             return False
-        return other.degree == 1 or self._image(other) is not None
+        return other.degree == 1 or self.subfields.image(other) is not None
 
     def join(self, other: Field) -> ParametricField:
         if self.contains(other):
@@ -331,8 +259,11 @@ class ParametricField(Field):
         if second.contains(first):
             return second
         poly = second.relative_polynomial or second.minimal_polynomial
-        field = extensions.compositum(first.join(poly.field).poly(poly), second)
-        field._constants = first.constants.join(second.constants)
+        base = first.join(poly.field)
+        if base.contains(second):
+            return base
+        field = extensions.compositum(base.poly(poly), second)
+        field._constants = base.constants.join(second.constants)
         return field
 
     # What needs numbers
@@ -385,7 +316,7 @@ class ParametricField(Field):
             root = self.generator_value()
         point = root.real.mid().fmpq(), root.imag.mid().fmpq()
         arguments = self.parameters, self.constants, self.relation.to_dict(), *point
-        images = [(below, self.coordinates(below.generator)) for below in self._below]
+        images = [(below, self.coordinates(below.generator)) for below in self.subfields.parents]
         return _restore_extension, arguments, (self.relative_polynomial, images)
 
     def __setstate__(
@@ -393,7 +324,7 @@ class ParametricField(Field):
     ) -> None:
         self.relative_polynomial, images = state
         for subfield, coordinates in images:
-            self.include(subfield, self.element(coordinates))
+            self.subfields.include(subfield, self.element(coordinates))
 
 
 def _restore_extension(
@@ -411,11 +342,6 @@ def _restore_extension(
     )
 
 
-def _owner(field: Field) -> Field:
-    """The field that a generator belongs to: K for K(parameters)."""
-    return field if isinstance(field, ParametricField) and field.is_extension else field.constants
-
-
 def _widened(field: Field, parameters: tuple[str, ...]) -> ParametricField:
     """The field with more parameters, over which its relation stays irreducible."""
     if not isinstance(field, ParametricField) or not field.is_extension:
@@ -426,6 +352,6 @@ def _widened(field: Field, parameters: tuple[str, ...]) -> ParametricField:
     wide = ParametricField(
         parameters, field.constants, relation, lambda f: f.all_roots.index_of(field.generator_value)
     )
-    wide.include(field, wide.generator)
+    wide.subfields.include(field, wide.generator)
     wide.relative_polynomial = field.relative_polynomial
     return wide

@@ -10,7 +10,7 @@ from flint.utils.flint_exceptions import DomainError
 from diffactor.fields.numbers import RATIONAL_TYPES
 from diffactor.fields.parametric import residues, traces
 from diffactor.fields.parametric.multivariate import GENERATOR, X, coefficient, degree, split
-from diffactor.fields.parametric.quotients import Quotient
+from diffactor.fields.parametric.quotients import Quotient, horner
 from diffactor.fields.parametric.scalars import ParametricScalar
 
 
@@ -84,15 +84,8 @@ class ParametricPoly(Quotient):
         if isinstance(argument, RATIONAL_TYPES):
             return ParametricScalar.cancelled(field, self.numerator.subs({X: argument}), self.denominator)
         argument = field(1) * argument
-        field = argument.field
-        poly = field.poly(self)
-        # Horner's rule, made homogeneous so that only the result is cancelled.
-        *lower, total = split(poly.numerator, X) or [poly.numerator]
-        scale = field.one
-        for part in reversed(lower):
-            scale *= argument.denominator
-            total = field.reduce(total * argument.numerator) + part * scale
-        return argument.cancelled(field, total, scale * poly.denominator)
+        poly = argument.field.poly(self)
+        return horner(split(poly.numerator, X), poly.denominator, argument)
 
     def __divmod__(self, other: object) -> tuple[ParametricPoly, ParametricPoly]:
         dividend, divisor = self._with(other)

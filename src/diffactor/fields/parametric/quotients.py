@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
@@ -135,6 +135,24 @@ class Quotient:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (type(self), self.field, self.numerator.to_dict(), self.denominator.to_dict())
+
+
+AnyQuotient = TypeVar("AnyQuotient", bound=Quotient)
+
+
+def horner(parts: list[fmpq_mpoly], denominator: fmpq_mpoly, argument: AnyQuotient) -> AnyQuotient:
+    """The sum of parts[k] * argument^k over the denominator."""
+    field = argument.field
+    *lower, total = parts or [0 * field.one]
+    scale = field.one
+    for part in reversed(lower):
+        scale *= argument.denominator
+        total = field.reduce(total * argument.numerator)
+        if field.degree > 2:
+            # The powers of an integral element all share one denominator, which must not pile up.
+            total, scale = _cancel(total, scale)
+        total += part * scale
+    return argument.cancelled(field, total, scale * denominator)
 
 
 def _restore(
