@@ -26,6 +26,8 @@ Image: TypeAlias = tuple[Residue, Sequence[Poly] | None]
 
 # The nominal seconds of work for which another process is worth starting.
 SHARE_SECONDS = 0.05
+# Reconstructions that fail may take this share of the time that the primes take.
+RECONSTRUCTION_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,6 @@ def lift(
     fields = list(dict.fromkeys([subfield or problem.field, problem.field]))
     # An unlucky prime gives another shape, and so does not spoil the remainders of the others.
     known: dict[tuple[Field, tuple[int, ...]], Remainders] = {}
-    # Failed reconstructions may take as long as the primes did, but no longer.
     credit = dict.fromkeys(fields, 0.0)
     stream = (r for r in residues(problem.field) if first is None or r.prime != first[0].prime)
     images, successes, failures = [first] if first else [], 0, 0
@@ -77,10 +78,10 @@ def lift(
         for field in fields:
             remainders = known.setdefault((field, shape), Remainders(field, shape))
             remainders.add(residue, list(map(residue.poly, polys)))
-            credit[field] += problem.cost + costs.remainders(sum(shape), remainders.modulus.bit_length())
-            if images or (credit[field] < remainders.cost and successes > 1):
+            credit[field] += RECONSTRUCTION_SHARE * problem.cost
+            if images or (credit[field] < remainders.cost and successes & (successes - 1)):
                 continue
-            credit[field] -= remainders.cost
+            credit[field] = 0.0
             yield remainders.cost
             guess = remainders.reconstruct()
             if guess is not None and (answer := (yield from check(field, guess))) is not None:
