@@ -110,7 +110,7 @@ class AlgebraicPoly:
         return result
 
     def __truediv__(self, scalar: Scalar) -> AlgebraicPoly:
-        return self * self.field(scalar).inverse()
+        return self * self.field(scalar).inverse() if self._operand(scalar) is not None else NotImplemented
 
     def __divmod__(self, other: Poly) -> tuple[AlgebraicPoly, AlgebraicPoly]:
         divisor, modulus = self.field.poly(other), self.field.modulus

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from diffactor.fields.constants import QQ, Field
+from diffactor.fields.constants import Field
 from diffactor.fields.numbers import as_integer
 from diffactor.fields.polynomials import monic
 from diffactor.fields.protocols import Poly
@@ -52,8 +52,8 @@ def _factors(field: Field, poly: Poly) -> list[tuple[Poly, int]]:
     """Rational roots, the usual case, need no factoring over the field."""
     rational, *others = field.components(poly := monic(poly))
     if not any(others):
-        factors = QQ.factor(rational)
-        if field is QQ or all(factor.degree() == 1 for factor, _ in factors):
+        factors = field.ground.factor(rational)
+        if field.degree == 1 or all(factor.degree() == 1 for factor, _ in factors):
             return factors
     return field.factor(poly)
 

@@ -9,7 +9,7 @@ from itertools import count
 from flint import fmpq
 
 from diffactor.fields.constants import QQ, Field, field_of
-from diffactor.fields.polynomials import divides, monic
+from diffactor.fields.polynomials import divides
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass, exponent_classes
 from diffactor.local.frames import Frame, normal_form
@@ -33,9 +33,10 @@ RATIO_GUESS_SECONDS = 1.0
 def _proportions(polys: list[Poly]) -> list[Scalar] | None:
     """Scalars in the same ratios as the polynomials, if these are multiples of the last."""
     last, top = polys[-1], polys[-1].degree()
-    if not last or any(poly * last[top] != last * poly[top] for poly in polys[:-1]):
+    if not last:
         return None
-    return [poly[top] for poly in polys]
+    ratios = [poly[top] / last[top] for poly in polys]
+    return ratios if all(poly == last * ratio for poly, ratio in zip(polys, ratios, strict=True)) else None
 
 
 class Place:
@@ -126,7 +127,7 @@ class Place:
         """
         if self.polynomial is None:
             return [term[0] for term in terms]
-        if self.degree >= LARGE_PLACE_DEGREE:
+        if self.degree >= LARGE_PLACE_DEGREE and not self.operator.field.parameters:
             guess = finish(limited(self._guessed_ratios(self.polynomial, terms), RATIO_GUESS_SECONDS))
             if not isinstance(guess, Undecided):
                 return guess
@@ -137,7 +138,7 @@ class Place:
             modulus = residue.poly(polynomial)
             rests: list[Poly] = [residue.poly(term) % modulus for term in terms]
             ratios = _proportions(rests)
-            return [monic(residue.poly(ratios))] if ratios else None
+            return [residue.poly(ratios)] if ratios else None
 
         def check(field: Field, polys: list[Poly]) -> Steps[list[Scalar] | None]:
             yield 0
