@@ -6,104 +6,33 @@ all but finitely many primes. It also gives the exact check, on which alone the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from typing import TypeAlias, TypeVar
-
-from flint import nmod_poly
+from typing import TypeVar
 
 from diffactor.fields.constants import Field
-from diffactor.fields.protocols import Poly
-from diffactor.modular.reconstruction import Remainders
-from diffactor.modular.residues import Residue, residues
-from diffactor.processes.parallel import parallel_map
-from diffactor.scheduling import costs
+from diffactor.modular.problem import Check, Image
+from diffactor.modular.problem import Problem as Problem
+from diffactor.modular.remaindering import lift_numbers
 from diffactor.scheduling.steps import Steps
 
 T = TypeVar("T")
-Image: TypeAlias = tuple[Residue, Sequence[Poly] | None]
-
-# The nominal seconds of work for which another process is worth starting.
-SHARE_SECONDS = 0.05
-# Reconstructions that fail may take this share of the time that the primes take.
-RECONSTRUCTION_SHARE = 0.25
-
-
-@dataclass(frozen=True)
-class Problem:
-    """`solve` gives the answer modulo a prime in `cost` nominal seconds, or None if there is none.
-
-    It may raise ZeroDivisionError for an unlucky prime. The residues are those of `field`.
-    """
-
-    field: Field
-    solve: Callable[[Residue], Sequence[Poly] | None]
-    cost: float
-
-    def image(self, residue: Residue) -> Sequence[Poly] | None:
-        try:
-            return self.solve(residue)
-        except ZeroDivisionError:
-            return None
 
 
 def lift(
     problem: Problem,
-    check: Callable[[Field, list[Poly]], Steps[T | None]],
+    check: Check[T],
     first: Image | None = None,
     subfield: Field | None = None,
     jobs: int = 1,
 ) -> Steps[T | None]:
-    """The first guess that passes the check; None once most primes have given no answer.
+    """The first guess that passes the check; None if the primes give no answer.
 
     `first` is an answer that is already known. The answer is also sought in the `subfield`, where it needs
     fewer primes if it lies there.
     """
-    fields = list(dict.fromkeys([subfield or problem.field, problem.field]))
-    # An unlucky prime gives another shape, and so does not spoil the remainders of the others.
-    known: dict[tuple[Field, tuple[int, ...]], Remainders] = {}
-    credit = dict.fromkeys(fields, 0.0)
-    stream = (r for r in residues(problem.field) if first is None or r.prime != first[0].prime)
-    images, successes, failures = [first] if first else [], 0, 0
-    while failures <= successes // 2 + (first is None) * 3:
-        if not images:
-            images = yield from _more_images(problem, stream, successes, jobs)
-        residue, polys = images.pop()
-        if polys is None:
-            failures += 1
-            continue
-        successes += 1
-        shape = tuple(poly.length() for poly in polys)
-        for field in fields:
-            remainders = known.setdefault((field, shape), Remainders(field, shape))
-            remainders.add(residue, list(map(residue.poly, polys)))
-            credit[field] += RECONSTRUCTION_SHARE * problem.cost
-            if images or (credit[field] < remainders.cost and successes & (successes - 1)):
-                continue
-            credit[field] = 0.0
-            yield remainders.cost
-            guess = remainders.reconstruct()
-            if guess is not None and (answer := (yield from check(field, guess))) is not None:
-                return answer
-    return None
+    is_smaller = subfield is not None and subfield.degree < problem.field.degree
+    fields = [subfield, problem.field] if subfield is not None and is_smaller else [problem.field]
+    if not problem.field.parameters:
+        return (yield from lift_numbers(problem, check, first, fields, jobs))
+    from diffactor.modular.parametric import lift_functions  # most runs have no parameters
 
-
-def _more_images(problem: Problem, stream: Iterator[Residue], done: int, jobs: int) -> Steps[list[Image]]:
-    """One more prime or, where other processes pay, half as many again as are done."""
-    count = done // 2 // jobs * jobs
-    if jobs == 1 or count * problem.cost < jobs * SHARE_SECONDS:
-        yield problem.cost + costs.prime_search(problem.field.degree)
-        residue = next(stream)
-        return [(residue, problem.image(residue))]
-    yield count * (problem.cost + costs.prime_search(problem.field.degree))
-    batch = list(islice(stream, count))
-
-    def as_integers(residue: Residue) -> list[list[int]] | None:
-        polys = problem.image(residue)
-        return None if polys is None else [list(map(int, residue.poly(poly).coeffs())) for poly in polys]
-
-    return [
-        (residue, None if rows is None else [nmod_poly(row, residue.prime) for row in rows])
-        for residue, rows in zip(batch, parallel_map(as_integers, batch, jobs), strict=True)
-    ]
+    return (yield from lift_functions(problem, check, fields, jobs))

@@ -65,16 +65,24 @@ def _reduce(poly: fmpq_poly, prime: int) -> nmod_poly:
     return reduced if denominator == 1 else reduced * (1 / nmod(denominator, prime))
 
 
+def distinct_roots(poly: nmod_poly) -> list[nmod]:
+    """Of a monic polynomial, in rising order."""
+    if poly.degree() == 1:
+        return [-poly[0]]
+    variable = nmod_poly([0, 1], poly.modulus())
+    linear = poly.gcd(variable.pow_mod(poly.modulus(), poly) - variable)
+    return sorted((root for root, _ in linear.roots()), key=int) if linear.degree() > 0 else []
+
+
 def residues_at(field: Field, prime: int) -> list[Residue]:
-    """The reductions of the field to F_p; there may be none."""
-    if field.degree == 1:
-        return [Residue(field, prime, nmod(0, prime))]
+    """The reductions of the field to F_p, at one random point if it has parameters; there may be none."""
+    if field.parameters:
+        from diffactor.modular.points import Points  # most runs have no parameters
+
+        return Points(field, prime).some_residues()
     if field.modulus.denom() % prime == 0:
         return []
-    modulus, variable = _reduce(field.modulus, prime), nmod_poly([0, 1], prime)
-    linear = modulus.gcd(variable.pow_mod(prime, modulus) - variable)
-    roots = sorted(int(root) for root, _ in linear.roots()) if linear.degree() > 0 else []
-    return [Residue(field, prime, nmod(root, prime)) for root in roots]
+    return [Residue(field, prime, root) for root in distinct_roots(_reduce(field.modulus, prime))]
 
 
 def residues(field: Field, primes: Iterable[int] | None = None) -> Iterator[Residue]:

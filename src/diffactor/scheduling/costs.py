@@ -121,6 +121,11 @@ def common_factor(size: Size) -> float:
     return local_form(size) + series(size, terms, size.order // 2) + annihilator(size.order // 2, terms)
 
 
+def modular_elimination(rows: int, columns: int) -> float:
+    """Building a matrix modulo a prime, and reducing it."""
+    return 20 * CALL + rows * columns * (3 * OBJECT + WORD * min(rows, columns) / 4)
+
+
 def lattice(dimension: int, bits: int) -> float:
     """The reduction of a lattice with entries of that size."""
     words = 1 + bits / 64
