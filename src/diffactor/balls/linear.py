@@ -97,6 +97,10 @@ class Subspace:
     def zero(width: int) -> Subspace:
         return Subspace(width, [], [])
 
+    @staticmethod
+    def whole(width: int) -> Subspace:
+        return Subspace(width, identity(width).tolist(), list(range(width)))
+
     @property
     def dimension(self) -> int:
         return len(self.rows)
@@ -183,11 +187,20 @@ def kernel(matrix: acb_mat) -> Subspace:
 def spin_up(matrices: Sequence[acb_mat], seed: Sequence[acb], subalgebra: Sequence[acb_mat] = ()) -> Subspace:
     """Part of the orbit of a row under the algebra of the matrices, and all of it at high precision.
 
-    A full result proves that every vector in the seed generates the whole space. `subalgebra` holds further
-    matrices, which span an algebra with 1. They are applied at once to each new vector, so that their exact
-    zeros can cut it into exact unit vectors.
+    A full result proves that every vector in the seed generates the whole space.
     """
-    space, pending = Subspace.zero(len(seed)), [list(seed)]
+    return spin_further(Subspace.zero(len(seed)), [list(seed)], matrices, subalgebra)
+
+
+def spin_further(
+    space: Subspace, seeds: Rows, matrices: Sequence[acb_mat], subalgebra: Sequence[acb_mat] = ()
+) -> Subspace:
+    """The space with part of the orbits of more rows. The rows that it gains come last.
+
+    `subalgebra` holds further matrices, which span an algebra with 1. They are applied at once to each new
+    vector, so that their exact zeros can cut it into exact unit vectors.
+    """
+    pending = space.reduce(seeds)
     while position := best_pivot(pending):
         vector = pending.pop(position[0])
         row, known = acb_mat([vector]), space.dimension

@@ -13,12 +13,13 @@ from itertools import product
 from math import inf
 from typing import Any
 
-from flint import acb, ctx
+from flint import acb, ctx, fmpq, fmpz
 
 from diffactor.analytic.continuation.generators import Loop, LoopSystem
 from diffactor.errors import PrecisionError, VerificationError
 from diffactor.factoring.monodromy import criteria
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
+from diffactor.factoring.monodromy.inversion import inverted
 from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
 from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.local.places import singular_places
@@ -37,6 +38,8 @@ ROUNDING = 1e-13
 
 DECIMAL = re.compile(r"-?[0-9]{1,100}(\.[0-9]{0,100})?(e[-+]?[0-9]{1,7})?")
 
+FRACTION = re.compile(r"-?[0-9]{1,100000}(/[1-9][0-9]{0,99999})?")
+
 
 def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
     """Prove the operator irreducible as the record says, or raise VerificationError."""
@@ -45,7 +48,7 @@ def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
     _require(isinstance(by_degree, bool), "degree_bound")
     points, element = _points(proof.get("points")), _element(proof.get("element"))
     precision = _integer(proof.get("precision"), 2, MAX_PRECISION, "precision")
-    operator = operator.primitive()
+    operator = inverted(operator, _pole(proof["pole"])) if "pole" in proof else operator.primitive()
     if operator.order < 2:
         raise VerificationError("a monodromy proof needs order 2 or more")
     places = singular_places(operator)
@@ -102,11 +105,12 @@ def _recorded_loops(loops: Sequence[Loop], points: Sequence[acb]) -> list[list[i
 
 def _growing_lists(system: LoopSystem, recorded: list[int], bits: int) -> Iterator[list[LocalMonodromy]]:
     """The monodromies of the recorded loops, and then with one more loop at a time."""
-    monodromies = []
+    known: dict[Loop, LocalMonodromy] = {}
     for index in dict.fromkeys([*recorded, *range(len(system.loops))]):
-        monodromies.append(integrate(system, system.loops[index], bits))
-        if len(monodromies) >= len(recorded):
-            yield monodromies
+        known[system.loops[index]] = integrate(system, system.loops[index], bits)
+        if len(known) >= len(recorded):
+            known |= {loop: integrate(system, loop, bits) for loop, old in known.items() if old.is_stale}
+            yield list(known.values())
 
 
 def _require(condition: object, name: str) -> None:
@@ -124,6 +128,11 @@ def _points(value: Any) -> list[acb]:
     _require(all(isinstance(part, str) and DECIMAL.fullmatch(part) for p in value for part in p), "points")
     with ctx.workprec(128):
         return [acb(*point) for point in value]
+
+
+def _pole(value: Any) -> fmpq:
+    _require(isinstance(value, str) and FRACTION.fullmatch(value), "pole")
+    return fmpq(*map(fmpz, value.split("/")))
 
 
 def _element(value: Any) -> criteria.RandomElement | None:

@@ -7,14 +7,17 @@ from math import prod
 import pytest
 from flint import acb, acb_mat, ctx, fmpq
 
+from diffactor import random_operator
 from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.balls.linear import echelon
 from diffactor.checking.monodromy import KINDS, replay
 from diffactor.errors import VerificationError
 from diffactor.factoring.driver import Options, factorization
-from diffactor.factoring.monodromy import criteria
+from diffactor.factoring.monodromy import criteria, inversion, stage
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
+from diffactor.factoring.monodromy.exact_seeds import searches_from_seeds
 from diffactor.factoring.monodromy.inheritance import Monodromy
+from diffactor.factoring.monodromy.integration import Integrator
 from diffactor.factoring.monodromy.isotypic import algebraic_submodule
 from diffactor.factoring.monodromy.local import integrate
 from diffactor.factoring.monodromy.representation import assemble
@@ -24,6 +27,7 @@ from diffactor.factoring.task import Task
 from diffactor.fields.constants import QQ, square_root
 from diffactor.local.places import singular_places
 from diffactor.operators.operator import generators
+from diffactor.scheduling.steps import finish
 
 x, D = generators()
 THETA = x * D
@@ -66,6 +70,15 @@ def copies(operator, *gauges):
     for gauge in gauges:
         total = total.lclm(operator.image_annihilator(gauge))
     return total
+
+
+@pytest.fixture(params=["as planned", "by recognition alone", "in another variable"])
+def every_way(request, monkeypatch):
+    """Small operators seldom need initial values to be recognised, or a change of variable."""
+    if request.param == "by recognition alone":
+        monkeypatch.setattr(stage, "searches_from_seeds", lambda *arguments: [])
+    if request.param == "in another variable":
+        monkeypatch.setattr(inversion, "LEAST_GAIN", 1e-9)
 
 
 def factor(operator, seed=0):
@@ -151,6 +164,7 @@ def test_the_degree_bound_stands_in_for_a_second_matrix():
     ],
     ids=range(12),
 )
+@pytest.mark.usefixtures("every_way")
 def test_products_and_families_split_over_the_rationals(operator, expected):
     result = factor(operator)
     assert orders(result) == expected and result.field is QQ
@@ -161,16 +175,19 @@ def conjugate_sum(build, square):
     return build(root).lclm(build(-root)).over(QQ)
 
 
+@pytest.mark.usefixtures("every_way")
 def test_conjugate_factors_need_their_quadratic_field():
     result = factor(conjugate_sum(lambda root: hypergeometric([THIRD + root, FIFTH], [1, HALF]), 3))
     assert orders(result) == [2, 2] and result.field.modulus.coeffs() == [-3, 0, 1]
 
 
+@pytest.mark.usefixtures("every_way")
 def test_conjugate_copies_of_a_rational_operator_need_no_extension():
     result = factor(conjugate_sum(lambda root: GAUSS.image_annihilator(D + root * x), -1))
     assert orders(result) == [2, 2] and result.field is QQ
 
 
+@pytest.mark.usefixtures("every_way")
 def test_copies_stay_over_the_rationals_though_no_local_solution_is_rational():
     # The singular points and the exponents at infinity are irrational, so only the commutant can tell.
     operator = (x**2 - 2) * (x**2 + 1) * D**2 + (2 * x**3 - x) * D + x**2 / 7 + 3
@@ -199,6 +216,7 @@ def test_conjugate_submodules_are_summed_to_stay_over_the_base_field():
     assert space.field is QQ and len(space.rows) == 4
 
 
+@pytest.mark.usefixtures("every_way")
 def test_a_cubic_extension_and_an_input_over_a_number_field():
     assert factor(THETA**3 - 2).field.degree == 6
     root = square_root(5)
@@ -206,6 +224,7 @@ def test_a_cubic_extension_and_an_input_over_a_number_field():
     assert orders(result) == [1, 2] and result.field.degree == 2
 
 
+@pytest.mark.usefixtures("every_way")
 def test_planted_products_have_their_orders():
     rng = random.Random(1)
 
@@ -222,6 +241,7 @@ def test_planted_products_have_their_orders():
         assert orders(factor(operator, seed)) == sorted([first.order, second.order])
 
 
+@pytest.mark.usefixtures("every_way")
 def test_products_with_scattered_singular_points_are_never_called_irreducible():
     # Complex points at all angles and distances: one wrong loop would hide the submodule.
     rng = random.Random(2)
@@ -237,6 +257,7 @@ def test_products_with_scattered_singular_points_are_never_called_irreducible():
         assert len(orders(factor(piece() * piece(), seed))) > 1
 
 
+@pytest.mark.usefixtures("every_way")
 def test_a_system_over_the_quaternions_needs_an_extension_and_gets_the_smallest():
     # Two isomorphic factors whose endomorphisms over Q are Hamilton's quaternions.
     a, b, c = (1 / (x - point) for point in (0, 1, -1))
@@ -285,10 +306,10 @@ def test_monodromy_can_still_decide_with_an_irregular_point():
 
 def test_the_stage_repeats_itself_and_leaves_the_precision_alone():
     def costs_and_outcome():
-        stage, costs = monodromy_stage(Task(copies(GAUSS, D), random.Random(3))), []
+        steps, costs = monodromy_stage(Task(copies(GAUSS, D), random.Random(3))), []
         with ctx.workprec(17), pytest.raises(StopIteration) as stop:
             while True:
-                costs.append(next(stage))
+                costs.append(next(steps))
                 assert ctx.prec == 17
         return costs, stop.value.value
 
@@ -297,8 +318,10 @@ def test_the_stage_repeats_itself_and_leaves_the_precision_alone():
 
 @pytest.mark.parametrize("kind", sorted(KINDS))
 @pytest.mark.parametrize("element", ["local", {"seed": 1, "depth": 2}])
-def test_no_record_passes_for_a_reducible_operator(kind, element):
+@pytest.mark.parametrize("variable", [{}, {"pole": "1"}, {"pole": "-2/3"}], ids=str)
+def test_no_record_passes_for_a_reducible_operator(kind, element, variable):
     record = {**proof_of(GAUSS), "kind": kind, "element": element, "degree_bound": True, "precision": 24}
+    record |= variable
     reducible = [hypergeometric([a, THIRD], [1, FIFTH]) for a in (-2, 2)]
     for operator in (*reducible, LEGENDRE**2, THETA**2 - 2, D**2):
         with pytest.raises(VerificationError, match="does not prove"):
@@ -318,6 +341,10 @@ def test_no_record_passes_for_a_reducible_operator(kind, element):
         {"element": "random"},
         {"element": {"seed": 1, "depth": 10**6}},
         {"degree_bound": None},
+        {"pole": None},
+        {"pole": 3},
+        {"pole": "1/0"},
+        {"pole": "x"},
     ],
     ids=str,
 )
@@ -328,3 +355,32 @@ def test_a_malformed_record_is_rejected(change):
 
 def test_a_record_holds_for_a_left_multiple_over_a_larger_field():
     replay((x - square_root(2)) / (x + 7) * GAUSS, proof_of(GAUSS))
+
+
+# Among close points with a far one, solutions vary so fast that a monodromy matrix loses thousands of bits.
+CROWDED = ["-26", "-30/7", "-34/9", "-1", "9/8"]
+
+
+@pytest.mark.parametrize("classes", [None, [0, "1/2", "1/3", 0, "2/5"]], ids=["simple", "one class"])
+def test_fast_solutions_need_no_high_precision(classes):
+    left, right = (random_operator(3, CROWDED, classes=classes, seed=seed).monic() for seed in (1, 2))
+    for operator, expected in ((random_operator(5, CROWDED, classes=classes), [5]), (left * right, [3, 3])):
+        result = factor(operator)
+        assert orders(result) == expected and result.statistics.precision < 800
+
+
+def test_a_proof_may_use_the_point_at_infinity():
+    proof = proof_of(random_operator(7, CROWDED, seed=3))
+    assert proof["pole"] in CROWDED and ["0", "0"] in proof["points"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_series_of_a_short_orbit_gives_the_factor_on_either_side(seed):
+    left, right = (random_operator(2, [0, 1, 3], seed=2 * seed + k).monic() for k in range(2))
+    task = Task((left * right).primitive(), random.Random(0))
+    system = LoopSystem(task.operator, task.places)
+    sample = finish(Integrator(task, system).sample([0, 1], 600))
+    with ctx.workprec(632):
+        trial = criteria.local_trial(sample.module)
+    (search,) = searches_from_seeds(task, sample.first_place, sample.module.local, trial)
+    assert finish(search).right.monic() == right

@@ -10,6 +10,7 @@ from __future__ import annotations
 from flint import acb_mat, ctx, fmpq
 
 from diffactor.balls.linear import ZERO, inverse
+from diffactor.factoring.monodromy import costs
 from diffactor.factoring.monodromy.criteria import Orbit, Trial
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.series import balls, concomitant, local_coefficients, taylor
@@ -23,9 +24,6 @@ BITS_PER_UNKNOWN = 3
 # A larger determinant would not fit in memory, whatever time a replay is given.
 MAX_UNKNOWNS = 600
 
-# Nominal seconds for Fuchs' relation, and for one step of the determinant.
-RELATION_SECONDS, SECONDS_PER_STEP = 0.05, 2e-6
-
 
 class DegreeBound:
     """The test for one operator with polynomial coefficients."""
@@ -38,9 +36,9 @@ class DegreeBound:
 
     def completes(self, module: Representation, trial: Trial, seconds: float) -> bool:
         """Whether the seeds whose orbits fell short are shown to generate the space, in that nominal time."""
-        if trial.criterion is None or seconds < RELATION_SECONDS:
+        limit = min(costs.largest_determinant(seconds), ctx.prec / BITS_PER_UNKNOWN, MAX_UNKNOWNS)
+        if trial.criterion is None or not limit:
             return False
-        limit = min((seconds / SECONDS_PER_STEP) ** (1 / 3), ctx.prec / BITS_PER_UNKNOWN, MAX_UNKNOWNS)
         return all(self._generates(module, orbit, limit) for orbit in trial.short)
 
     def _generates(self, module: Representation, orbit: Orbit, max_unknowns: float) -> bool:

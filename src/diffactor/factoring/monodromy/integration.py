@@ -8,13 +8,12 @@ from dataclasses import dataclass
 
 from flint import acb, ctx
 
-from diffactor.analytic.continuation.generators import LoopSystem
+from diffactor.analytic.continuation.generators import Loop, LoopSystem
+from diffactor.factoring.monodromy import costs
 from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
 from diffactor.factoring.monodromy.representation import Representation, assemble
 from diffactor.factoring.task import Progress, Task
-
-# Nominal seconds that the linear algebra of one round takes, for each entry of a matrix.
-SECONDS_PER_ENTRY = 1e-4
+from diffactor.local.places import Place
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +24,12 @@ class Sample:
     points: list[acb]
     bits: int
     monodromies: Sequence[LocalMonodromy] = ()
+    first_place: Place | None = None
 
 
-def round_seconds(order: int) -> float:
-    return SECONDS_PER_ENTRY * order**2
+def reach(loop: Loop, order: int) -> int:
+    """A bound on the number of dimensions that the loop can add to an orbit."""
+    return min(loop.place.multiplicity, order)
 
 
 class Integrator:
@@ -44,26 +45,30 @@ class Integrator:
 
     def cost(self, loops: list[int], bits: int) -> float:
         """The nominal seconds of a round on these loops."""
-        costs = (self.system.cost(self.system.loops[index], bits) for index in self._missing(loops, bits))
-        return round_seconds(self.task.operator.order) + sum(costs)
+        missing = (self.system.loops[index] for index in self._missing(loops, bits))
+        return costs.tests(self.task.operator.order) + sum(self.system.cost(loop, bits) for loop in missing)
 
     def reach(self, index: int) -> int:
-        """A bound on the number of dimensions that the loop can add to an orbit."""
-        return min(self.system.loops[index].place.multiplicity, self.task.operator.order)
+        return reach(self.system.loops[index], self.task.operator.order)
 
     def sample(self, loops: list[int], bits: int) -> Generator[float, None, Sample]:
         order = self.task.operator.order
         for index in self._missing(loops, bits):
             yield self.system.cost(self.system.loops[index], bits)
             self._integrate(index, bits)
-        yield round_seconds(order)
+        yield costs.tests(order)
+        for index in loops:
+            if self._known[index].is_stale:
+                self._integrate(index, self._bits[index])  # The series are at hand, so this is quick.
         bits = max((self._bits[index] for index in loops), default=bits)
         with ctx.workprec(bits + GUARD_BITS):
             # The more polynomials in the first monodromy there are, the more of the algebra is exact.
             loops = sorted(loops, key=lambda index: -self._known[index].exact_dimension)
             monodromies = [self._known[index] for index in loops]
             module = assemble(monodromies, order)
-        return Sample(module, [self.system.loops[index].point for index in loops], bits, monodromies)
+        chosen = [self.system.loops[index] for index in loops]
+        place = chosen[0].place if chosen else None
+        return Sample(module, [loop.point for loop in chosen], bits, monodromies, place)
 
     def _integrate(self, index: int, bits: int) -> None:
         task, statistics = self.task, self.task.statistics

@@ -9,6 +9,7 @@ from flint import acb_mat, ctx
 
 from diffactor.analytic.continuation.generators import Frame, Loop, LoopSystem
 from diffactor.balls.linear import ZERO, identity, is_nonzero
+from diffactor.factoring.monodromy.connection import Approach
 
 # The working precision exceeds that of the matrices by this much, so that rounding errors do not count.
 GUARD_BITS = 32
@@ -22,7 +23,8 @@ class LocalAlgebra:
     """
 
     def __init__(self, frame: Frame) -> None:
-        size = len(frame.classes)
+        # The class of each member of the basis.
+        self.labels, size = frame.classes, len(frame.classes)
         self.multiplicities = Counter(frame.classes)
         # For each class: its projector, then the nonzero powers of its nilpotent part.
         self.chains: dict[int, list[acb_mat]] = {}
@@ -62,6 +64,18 @@ class LocalMonodromy:
     inverse: acb_mat
     algebra: LocalAlgebra | None
     rank_one: acb_mat | None
+    approach: Approach | None = None
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether later work has cut off the direct connections. The matrices are valid all the same."""
+        return self.approach is not None and not self.approach.is_current
+
+    def connection(self, other: LocalMonodromy) -> tuple[acb_mat, acb_mat]:
+        """The matrices that take coordinates in this basis to those in the other, and back."""
+        if self.approach and other.approach and not (self.is_stale or other.is_stale):
+            return self.approach.connection(other.approach)
+        return other.inverse * self.basis, self.inverse * other.basis
 
     @property
     def exact_dimension(self) -> int:
@@ -81,6 +95,5 @@ def integrate(system: LoopSystem, loop: Loop, bits: int) -> LocalMonodromy:
         by_size = algebra.multiplicities.most_common()
         (commonest, _), (rarest, size) = by_size[0], by_size[-1]
         rank_one = algebra.chains[rarest][0] if size == 1 else frame.formal - 1 if reflection else None
-        return LocalMonodromy(
-            frame.basis, _less_eigenvalue(frame, commonest), frame.inverse, algebra, rank_one
-        )
+        generator, approach = _less_eigenvalue(frame, commonest), Approach(system, loop, bits)
+        return LocalMonodromy(frame.basis, generator, frame.inverse, algebra, rank_one, approach)

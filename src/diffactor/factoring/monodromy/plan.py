@@ -11,7 +11,10 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
-from diffactor.factoring.monodromy.integration import Integrator
+from diffactor.analytic.continuation.generators import LoopSystem
+from diffactor.factoring.monodromy.integration import Integrator, reach
+from diffactor.factoring.monodromy.representation import SHARP_BITS
+from diffactor.operators.operator import Operator
 
 # The first precision is a constant, some bits for each order and one for each degree: about what gets lost.
 INITIAL_BITS, BITS_PER_ORDER = 32, 12
@@ -22,14 +25,28 @@ LARGEST_JUMP = 32
 # The number of factors in the first random elements.
 INITIAL_DEPTH = 2
 
-# Errors must be below 2^-SHARP_BITS for a ball that holds zero to count as evidence. While the orbits
-# grow, more matrices are added until the errors reach 2^NOISE_WHILE_GROWING.
-SHARP_BITS = 8
+# While the orbits grow, more matrices are added until the errors reach 2^NOISE_WHILE_GROWING.
 NOISE_WHILE_GROWING = 32
 
 # The time that the deep track may take, as a multiple of that of the wide one: while the orbits grow, after
 # a matrix of full rank that changed nothing, and once all matrices have been seen.
 SHARE_WHILE_GROWING, SHARE_WHEN_STABLE, SHARE_WHEN_COMPLETE = 0.25, 2.0, 6.0
+
+
+def initial_bits(operator: Operator) -> int:
+    return INITIAL_BITS + BITS_PER_ORDER * operator.order + operator.degree
+
+
+def first_rounds_cost(operator: Operator, system: LoopSystem) -> float:
+    """Nominal seconds for the fewest loops that can prove anything: two, and enough to fill the space."""
+    bits, true = initial_bits(operator), [loop for loop in system.loops if not loop.likely_apparent]
+    offers = [(system.cost(loop, bits), reach(loop, operator.order)) for loop in true]
+    total, moved = 0.0, 0
+    for cost, dimensions in sorted(offers, key=lambda offer: offer[0] / offer[1]):
+        total, moved = total + cost, moved + dimensions
+        if moved > operator.order:
+            break
+    return total
 
 
 @dataclass
@@ -60,7 +77,7 @@ class Plan:
         self._essential: list[int] = []
         self._wide_seconds = self._deep_seconds = 0.0
         self._deep_bits, self._sharp_passes, self._complete = 0, 0, False
-        self._initial_bits = INITIAL_BITS + BITS_PER_ORDER * self._order + integrator.task.operator.degree
+        self._initial_bits = initial_bits(integrator.task.operator)
 
     def __iter__(self) -> Iterator[Round]:
         bits = self._initial_bits

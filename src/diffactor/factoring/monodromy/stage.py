@@ -7,23 +7,23 @@ sets it holds a `yield`.
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import asdict, dataclass
 
-from flint import arb, ctx, fmpq
+from flint import ctx
 
 from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.analytic.series.equation import OutOfReach
 from diffactor.errors import PrecisionError
-from diffactor.factoring.monodromy.annihilator import Annihilator, Guess, guess_in, guesses_over
-from diffactor.factoring.monodromy.criteria import RandomElement, Trial, local_trial, random_trial
+from diffactor.factoring.monodromy import costs
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
+from diffactor.factoring.monodromy.exact_seeds import searches_from_seeds
 from diffactor.factoring.monodromy.inheritance import Monodromy
-from diffactor.factoring.monodromy.integration import Integrator, Sample, round_seconds
-from diffactor.factoring.monodromy.isotypic import algebraic_submodule
+from diffactor.factoring.monodromy.integration import Integrator, Sample
+from diffactor.factoring.monodromy.inversion import cheaper_inversion
 from diffactor.factoring.monodromy.local import GUARD_BITS
-from diffactor.factoring.monodromy.plan import INITIAL_DEPTH, Plan
-from diffactor.factoring.monodromy.representation import Representation, assemble
-from diffactor.factoring.task import Irreducible, Proof, Stage, Task
+from diffactor.factoring.monodromy.plan import INITIAL_DEPTH, Plan, Round
+from diffactor.factoring.monodromy.representation import Representation
+from diffactor.factoring.monodromy.search import Search
+from diffactor.factoring.task import Irreducible, Stage, Task, first_outcome
 from diffactor.scheduling.steps import Undecided
 
 # With an irregular singular point the search need not end, so it stops at this precision.
@@ -32,11 +32,8 @@ IRREGULAR_MAX_BITS = 512
 # There the degree bound can prove what no matrix can, so it gets these nominal seconds in any case.
 IRREGULAR_BOUND_SECONDS = 0.5
 
-# Nominal seconds for isolating a singular point and planning its loop.
-SECONDS_PER_POINT = 5e-4
-
-# A proof names singular points to this many digits.
-POINT_DIGITS = 15
+# A short orbit may only lack bits or matrices, so the search for its annihilator pays more for its time.
+SEED_PRICE = 2
 
 
 def monodromy_stage(task: Task) -> Stage:
@@ -52,113 +49,80 @@ def monodromy_stage(task: Task) -> Stage:
 
 
 def _from_loops(task: Task) -> Stage:
-    yield SECONDS_PER_POINT * task.operator.numerators[-1].degree()
-    fuchsian = all(place.regular for place in task.places)
-    integrator = Integrator(task, LoopSystem(task.operator, task.places, jobs=task.jobs))
-    base = integrator.system.base
-    search, bound = _Search(task, base), DegreeBound(task.operator, task.places, base)
-    for step in Plan(integrator, None if fuchsian else IRREGULAR_MAX_BITS):
-        try:
-            sample = yield from integrator.sample(step.loops, step.bits)
-            task.monodromy = Monodromy(base, sample.bits, sample.points, sample.module.at_base)
-            step.noise = sample.module.noise
-            findings = search.test(sample, step.depth)
-            step.dimensions = tuple(orbit.span.dimension for orbit in findings.trial.short)
-            if outcome := (yield from search.conclude(findings, step.thorough and step.is_sharp)):
-                return outcome
-            # The degree bound gets the time of a doubling, once a second matrix has failed to settle it.
-            seconds = integrator.cost(step.loops, 2 * sample.bits) if step.loops[1:] else 0
-            seconds += IRREGULAR_BOUND_SECONDS if step.thorough and not fuchsian else 0
-            with ctx.workprec(sample.bits + GUARD_BITS):
-                if bound.completes(sample.module, findings.trial, seconds):
-                    return Irreducible(findings.proof(by_degree=True))
-        except OutOfReach:
-            raise
-        except PrecisionError:
-            continue  # The plan sees what is missing from the round, and raises the precision.
-    return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
+    yield costs.loop_system(task.operator.numerators[-1].degree())
+    system = LoopSystem(task.operator, task.places, jobs=task.jobs)
+    inversion = (yield from cheaper_inversion(task, system)) if _is_fuchsian(task) else None
+    if inversion is None:
+        return (yield from _decide(task, system))
+    outcome = yield from _decide(inversion.task, inversion.system)
+    return (yield from inversion.undone(outcome, task.operator))
+
+
+def _is_fuchsian(task: Task) -> bool:
+    return all(place.regular for place in task.places)
+
+
+def _decide(task: Task, system: LoopSystem) -> Stage:
+    rounds = _Rounds(task, system)
+    if outcome := (yield from rounds.run(until_seeds=True)):
+        return outcome
+    seeds = [(SEED_PRICE, search) for search in rounds.seed_searches]
+    return (yield from first_outcome([(1, rounds.run(until_seeds=False)), *seeds]))
+
+
+class _Rounds:
+    """The tests on ever more matrices and bits."""
+
+    def __init__(self, task: Task, system: LoopSystem) -> None:
+        self._task, self._fuchsian, self._integrator = task, _is_fuchsian(task), Integrator(task, system)
+        self._base = base = system.base
+        self._search, self._bound = Search(task, base), DegreeBound(task.operator, task.places, base)
+        self._plan = iter(Plan(self._integrator, None if self._fuchsian else IRREGULAR_MAX_BITS))
+        # For the local solutions whose orbits fell short under two matrices or more, in the last round.
+        self.seed_searches: list[Stage] = []
+
+    def run(self, until_seeds: bool) -> Stage:
+        """The rounds that are left, or with `until_seeds` None as soon as there are `seed_searches`."""
+        for step in self._plan:
+            try:
+                if outcome := (yield from self._round(step)):
+                    return outcome
+            except OutOfReach:
+                raise
+            except PrecisionError:
+                continue  # The plan sees what is missing from the round, and raises the precision.
+            if until_seeds and self.seed_searches:
+                return None
+        return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
+
+    def _round(self, step: Round) -> Stage:
+        sample = yield from self._integrator.sample(step.loops, step.bits)
+        module = sample.module
+        step.noise = module.noise
+        if step.is_sharp:
+            self._task.monodromy = Monodromy(self._base, sample.bits, sample.points, module.at_base)
+        findings = self._search.test(sample, step.depth)
+        step.dimensions = tuple(orbit.span.dimension for orbit in findings.trial.short)
+        if outcome := (yield from self._search.conclude(findings, step.thorough and step.is_sharp)):
+            return outcome
+        if self._fuchsian and step.loops[1:] and findings.local and sample.first_place and module.local:
+            self.seed_searches = searches_from_seeds(
+                self._task, sample.first_place, module.local, findings.trial
+            )
+        # The degree bound gets the time of a doubling, once a second matrix has failed to settle it.
+        seconds = self._integrator.cost(step.loops, 2 * sample.bits) if step.loops[1:] else 0
+        seconds += IRREGULAR_BOUND_SECONDS if step.thorough and not self._fuchsian else 0
+        with ctx.workprec(sample.bits + GUARD_BITS):
+            if self._bound.completes(module, findings.trial, seconds):
+                return Irreducible(findings.proof(by_degree=True))
+        return None
 
 
 def _from_inherited(task: Task, known: Monodromy) -> Stage:
     """One round on the matrices of the operator that this one is a factor of."""
-    yield round_seconds(task.operator.order)
+    yield costs.tests(task.operator.order)
     with suppress(PrecisionError):
         sample = Sample(Representation.plain(known.matrices(), task.operator.order), known.points, known.bits)
-        search = _Search(task, known.base)
+        search = Search(task, known.base)
         return (yield from search.conclude(search.test(sample, INITIAL_DEPTH), thorough=True))
     return None
-
-
-@dataclass(frozen=True)
-class _Findings:
-    """A trial on a sample. The random element was drawn for it, and used unless the trial is `local`."""
-
-    sample: Sample
-    element: RandomElement
-    trial: Trial
-    local: bool
-
-    def proof(self, by_degree: bool = False) -> Proof:
-        return {
-            "kind": self.trial.criterion,
-            "points": [[_decimal(point.real), _decimal(point.imag)] for point in self.sample.points],
-            "precision": self.sample.bits,
-            "element": "local" if self.local else asdict(self.element),
-            "degree_bound": by_degree,
-        }
-
-
-def _decimal(number: arb) -> str:
-    return "0" if number.contains(0) else number.mid().str(POINT_DIGITS, radius=False)
-
-
-class _Search:
-    """The three tests on one operator, and the factors that follow from them."""
-
-    def __init__(self, task: Task, base: fmpq) -> None:
-        self._rng, self._operator = task.rng, task.operator
-        self._annihilator = Annihilator(task.operator, base, task.statistics)
-        # The precision at which a submodule was first found over a field that may be larger than needed.
-        self._doubtful_bits: int | None = None
-
-    def test(self, sample: Sample, depth: int) -> _Findings:
-        """The tests on the exact local monodromy and, if they find nothing, on a random element."""
-        element = RandomElement(self._rng.getrandbits(32), depth)
-        with ctx.workprec(sample.bits + GUARD_BITS):
-            if (trial := local_trial(sample.module)).criterion or trial.short:
-                return _Findings(sample, element, trial, local=True)
-            return _Findings(sample, element, random_trial(sample.module, element), local=False)
-
-    def conclude(self, findings: _Findings, thorough: bool) -> Stage:
-        sample, trial = findings.sample, findings.trial
-        if trial.proves_irreducibility:
-            return Irreducible(findings.proof())
-        with ctx.workprec(sample.bits + GUARD_BITS):
-            guesses = guesses_over(self._operator.field, sample.module, trial.candidates)
-        if (outcome := (yield from self._split(guesses, sample.bits))) or not (thorough and trial.candidates):
-            return outcome
-        with ctx.workprec(sample.bits + GUARD_BITS):
-            guesses = self._algebraic_guesses(findings)
-        return (yield from self._split(guesses, sample.bits))
-
-    def _split(self, guesses: list[Guess], bits: int) -> Stage:
-        # The degree that is tried grows with the precision, as the height of a factor grows with its degree.
-        degree = 2 * self._operator.degree + bits // 4
-        for guess in guesses:
-            if found := (yield from self._annihilator.splitting(guess, degree)):
-                return found
-        return None
-
-    def _algebraic_guesses(self, findings: _Findings) -> list[Guess]:
-        """Guesses for when the candidate lies over an extension field, or is one of a family."""
-        sample, field = findings.sample, self._operator.field
-        space = algebraic_submodule(sample.module, findings.trial.candidates[0], field, findings.element)
-        if space is None or space.smallest_field:
-            return [guess_in(space)] if space else []
-        # A local solution at another point may yet pick a member of the family over the field itself.
-        guesses, monodromies = [], list(sample.monodromies)
-        for first in range(1, len(monodromies)):
-            module = assemble(monodromies[first:] + monodromies[:first], self._operator.order)
-            guesses += guesses_over(field, module, local_trial(module).candidates)
-        self._doubtful_bits = self._doubtful_bits or sample.bits
-        return [*guesses, guess_in(space)] if sample.bits > self._doubtful_bits else guesses
