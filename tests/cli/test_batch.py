@@ -62,7 +62,7 @@ def test_a_bad_line_or_file_costs_one_row(tmp_path):
     (tmp_path / "deep" / "one.xz").write_bytes(lzma.compress(b"Dx^2 + 1"))
     (tmp_path / "cut.xz").write_bytes(lzma.compress(b"Dx^2 + 1")[:-9])
     (tmp_path / "lines.jsonl").write_text('{oops\n[1]\n{"operator": "Dx"}\n{"operator": "Dx"}\n')
-    (tmp_path / "table.csv").write_text("Title\nzero, 0\nparameter, Dx + k\nairy, Dx^2 - x\n")
+    (tmp_path / "table.csv").write_text("Title\nzero, 0\nproduct, Dx + kx\nairy, Dx^2 - x\n")
     (tmp_path / ".hidden").write_text("no operator")
     for _ in range(2):
         done = run("batch", ".", "-o", "out.jsonl", "--jobs", 1, cwd=tmp_path)

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import argparse
-import math
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from diffactor.cli.options import (
+    SHIELD,
+    add_command,
+    add_names,
+    add_output,
+    add_syntax,
+    add_timeout,
+    count,
+    numbers,
+    text,
+)
+from diffactor.cli.source_options import add_source_commands
 from diffactor.errors import InputError
 from diffactor.factoring.driver import FIELDS
 from diffactor.factoring.search import METHODS
-from diffactor.text.formats import FORMATS
-from diffactor.text.parser import SYNTAXES
-from diffactor.text.tokens import is_balanced
 
-# Put before an operator such as "-x*Dx", which argparse would take for an option. No argument can hold it.
-_SHIELD = "\0"
 _OPTION_OR_INTEGER = re.compile(r"--?|-[ho]|--[a-z][a-z-]*(=.*)?|-[0-9]+", re.DOTALL)
 
 _EPILOG = """example:
@@ -30,7 +36,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**settings, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
 
     def error(self, message: str) -> NoReturn:
-        message = message.replace(_SHIELD, "").replace(repr(_SHIELD)[1:-1], "")
+        message = message.replace(SHIELD, "").replace(repr(SHIELD)[1:-1], "")
         if message.startswith("unrecognized") and " --" not in message:
             message += "; put the operator in quotes"
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -44,73 +50,20 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _text(argument: str) -> str:
-    return argument.removeprefix(_SHIELD)
-
-
-def _numbers(argument: str) -> list[str]:
-    """Split at the commas that are not inside brackets, as that of RootOf(p, 1.2) is."""
-    items: list[str] = []
-    for piece in _text(argument).split(","):
-        if items and not is_balanced(items[-1]):
-            items[-1] += "," + piece
-        else:
-            items.append(piece)
-    return items
-
-
-def _count(argument: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", argument) or int(argument) < 1:
-        raise argparse.ArgumentTypeError(f"{argument!r} is not a positive integer of at most 9 digits")
-    return int(argument)
-
-
-def _seconds(argument: str) -> float:
-    try:
-        seconds = float(argument)
-    except ValueError:
-        seconds = math.nan
-    if not seconds > 0:
-        raise argparse.ArgumentTypeError(f"{argument!r} is not a positive number of seconds")
-    return seconds
-
-
-def _command(commands: Any, name: str, handler: str, summary: str) -> argparse.ArgumentParser:
-    description = summary[0].upper() + summary[1:] + "."
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=description)
-    parser.set_defaults(handler=handler)
-    return parser
-
-
-def _add_syntax(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--syntax",
-        choices=SYNTAXES,
-        default="auto",
-        help="whether Dx*x is a composition (sage) or the same as x*Dx (maple); auto refuses to guess",
-    )
-
-
-def _add_timeout(parser: argparse.ArgumentParser, text: str, default: float | None = None) -> None:
-    parser.add_argument("--timeout", type=_seconds, default=default, metavar="SECONDS", help=text)
-
-
 def _operator_command(
     commands: Any, name: str, handler: str, summary: str, formats: bool = True, is_optional: bool = True
 ) -> argparse.ArgumentParser:
-    parser = _command(commands, name, handler, summary)
+    parser = add_command(commands, name, handler, summary)
     parser.add_argument(
         "operator",
         nargs="?" if is_optional else None,
-        type=_text,
+        type=text,
         help="an operator or equation, a file, or - for standard input" + " (the default)" * is_optional,
     )
-    _add_syntax(parser)
-    output = parser.add_mutually_exclusive_group()
-    output.add_argument("--json", action="store_true", help="print the result as JSON")
-    if formats:
-        output.add_argument("--format", choices=FORMATS, help="print the operators for another system")
-    _add_timeout(parser, "stop after this long, with exit status 3")
+    add_syntax(parser)
+    add_names(parser)
+    add_output(parser, formats)
+    add_timeout(parser, "stop after this long, with exit status 3")
     return parser
 
 
@@ -135,35 +88,34 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_jobs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--jobs", type=_count, default=1, metavar="N", help="processes to share the work")
+    parser.add_argument("--jobs", type=count, default=1, metavar="N", help="processes to share the work")
 
 
 def _add_batch(commands: Any) -> None:
-    batch = _command(commands, "batch", "batch.run.run", "factor many operators, and write JSON Lines")
+    batch = add_command(commands, "batch", "batch.run.run", "factor many operators, and write JSON Lines")
     batch.add_argument(
         "inputs",
         nargs="+",
-        type=_text,
+        type=text,
         metavar="INPUT",
         help="a file (one operator, JSON Lines or 'name, operator' lines), a folder, or - for standard input",
     )
     batch.add_argument(
-        "-o", "--output", type=_text, metavar="FILE", help="write here; its rows stay, but errors are retried"
+        "-o", "--output", type=text, metavar="FILE", help="write here; its rows stay, but errors are retried"
     )
     layout = batch.add_mutually_exclusive_group()
     layout.add_argument("--lines", action="store_true", help="read one unnamed operator from each line")
     layout.add_argument("--whole", action="store_true", help="read each file as one operator")
     batch.add_argument("--retry-undecided", action="store_true", help="do the output's undecided rows again")
-    _add_syntax(batch)
+    add_syntax(batch)
+    add_names(batch)
     _add_search(batch)
-    _add_timeout(batch, "for each operator (default 300)", 300)
+    add_timeout(batch, "for each operator (default 300)", 300)
     batch.add_argument(
-        "--memory", type=_count, default=4000, metavar="MB", help="for each operator (default 4000)"
+        "--memory", type=count, default=4000, metavar="MB", help="for each operator (default 4000)"
     )
     where = batch.add_mutually_exclusive_group()
-    where.add_argument(
-        "--jobs", type=_count, metavar="N", help="local processes (default: one for each core)"
-    )
+    where.add_argument("--jobs", type=count, metavar="N", help="local processes (default: one for each core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
 
 
@@ -181,23 +133,23 @@ def _add_structure(commands: Any) -> None:
         "find the operators that map the solutions of one to those of another",
         is_optional=False,
     )
-    maps.add_argument("other", type=_text, help="the second operator, or a file")
+    maps.add_argument("other", type=text, help="the second operator, or a file")
 
     minimal = add("minimal-annihilator", "find the operator of least order that kills one solution")
     given = minimal.add_mutually_exclusive_group(required=True)
     given.add_argument(
-        "--initial-values", type=_numbers, metavar="LIST", help="f, f', ... at an ordinary point"
+        "--initial-values", type=numbers, metavar="LIST", help="f, f', ... at an ordinary point"
     )
-    given.add_argument("--series", type=_numbers, metavar="LIST", help="the first coefficients at any point")
-    minimal.add_argument("--point", type=_text, default="0", help="a number, or infinity (default 0)")
-    minimal.add_argument("--exponent", type=_text, default="0", help="of the series' first term (default 0)")
+    given.add_argument("--series", type=numbers, metavar="LIST", help="the first coefficients at any point")
+    minimal.add_argument("--point", type=text, default="0", help="a number, or infinity (default 0)")
+    minimal.add_argument("--exponent", type=text, default="0", help="of the series' first term (default 0)")
 
     product = add(
         "symmetric-product",
         "find the operator that kills the products of solutions of two",
         is_optional=False,
     )
-    product.add_argument("other", type=_text, help="the second operator, or a file")
+    product.add_argument("other", type=text, help="the second operator, or a file")
 
 
 def _build() -> argparse.ArgumentParser:
@@ -214,28 +166,29 @@ def _build() -> argparse.ArgumentParser:
     _add_jobs(factor)
     factor.add_argument("--one-step", action="store_true", help="stop at the first right factor")
 
-    verify = _command(commands, "verify", "verify.run", "check the output of factor --json or of batch")
-    verify.add_argument("file", nargs="?", type=_text, help="by default standard input")
-    _add_timeout(verify, "for each result")
+    verify = add_command(commands, "verify", "verify.run", "check the output of factor --json or of batch")
+    verify.add_argument("file", nargs="?", type=text, help="by default standard input")
+    add_timeout(verify, "for each result")
 
     _add_batch(commands)
 
     monodromy = _operator_command(
         commands, "monodromy", "monodromy.run", "enclose the monodromy matrices", formats=False
     )
-    monodromy.add_argument("--base", type=_text, metavar="POINT", help="an ordinary point, such as 1/2+I")
+    monodromy.add_argument("--base", type=text, metavar="POINT", help="an ordinary point, such as 1/2+I")
     monodromy.add_argument(
-        "--bits", type=_count, default=53, help="every radius is at most 2^-BITS (default 53)"
+        "--bits", type=count, default=53, help="every radius is at most 2^-BITS (default 53)"
     )
     monodromy.add_argument(
-        "--plot", type=_text, metavar="FILE", help="draw the points and loops (.png, .svg, .pdf)"
+        "--plot", type=text, metavar="FILE", help="draw the points and loops (.png, .svg, .pdf)"
     )
     _add_jobs(monodromy)
 
     _add_structure(commands)
+    add_source_commands(commands)
     return parser
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
-    shielded = [_SHIELD + a if a.startswith("-") and not _OPTION_OR_INTEGER.fullmatch(a) else a for a in argv]
+    shielded = [SHIELD + a if a.startswith("-") and not _OPTION_OR_INTEGER.fullmatch(a) else a for a in argv]
     return _build().parse_args(shielded or ["--help"])

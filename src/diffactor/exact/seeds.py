@@ -174,7 +174,7 @@ class LocalTest:
         return {
             "point": "infinity"
             if polynomial is None
-            else poly_text(polynomial, variable, generator_name(variable)),
+            else poly_text(polynomial, variable, generator_name(variable, self.place.operator.field)),
             "exponent": str(self.group.mean / self.part.ramification),
             "test": "reflection" if self.is_reflection else "eigenspace",
         }

@@ -121,7 +121,7 @@ class Chain:
                 whole = replace(piece, function=(piece.function * carried).over(self.field))
                 carried, factor = _multiplied_out(whole)
                 if whole.growth and piece.core.order > 1 and record["kind"] != "undecided":
-                    name = render.generator_name(factor.variable)
+                    name = render.generator_name(factor.variable, factor.field)
                     record = {**record, "multiplier": render.operator_text(whole.function, name)}
             else:
                 factor = on_left * piece.core

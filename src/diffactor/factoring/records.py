@@ -22,7 +22,7 @@ def is_proof(proof: Proof) -> bool:
 def field_record(field: Field, variable: str) -> dict[str, str] | None:
     if field is QQ:
         return None
-    generator = render.generator_name(variable)
+    generator = render.generator_name(variable, field)
     return {
         "generator": generator,
         "minimal_polynomial": render.poly_text(field.modulus, generator),
@@ -50,7 +50,7 @@ def conjugates_record(verdict: Conjugates) -> Proof:
     return {
         "kind": "conjugates",
         "field": field_record(right.field, right.variable),
-        "factor": render.operator_text(right, render.generator_name(right.variable)),
+        "factor": render.operator_text(right, render.generator_name(right.variable, right.field)),
         "proof": with_subfield(verdict.absolute, right.field, right.field),
         **verdict.reason,
     }

@@ -74,7 +74,7 @@ class Factorization:
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data, which `verify` checks. It holds no timings, so it repeats exactly."""
         field, variable = self.field, self.operator.variable
-        generator = render.generator_name(variable)
+        generator = render.generator_name(variable, field)
         entries = [
             {
                 "operator": render.operator_text(factor, generator),

@@ -353,6 +353,15 @@ def common_field(*fields: Field) -> Field:
     return reduce(lambda joined, field: joined.join(field), fields) if fields else QQ
 
 
+def with_parameters(field: Field, names: Sequence[str]) -> Field:
+    """The field with these further parameters. Their package is loaded only if there are any."""
+    if not names:
+        return field
+    from diffactor.fields.parametric.field import parametric_field
+
+    return parametric_field(field, names)
+
+
 def square_root(rational: ScalarLike) -> Scalar:
     """The square root that is positive, or a positive multiple of I."""
     square = QQ(rational)

@@ -137,3 +137,13 @@ def as_integer(scalar: ScalarLike) -> int | None:
     """The scalar as an `int`, or None when it is not an integer."""
     rational = as_rational(scalar)
     return int(rational.p) if rational is not None and rational.q == 1 else None
+
+
+def without_parameters(scalar: Scalar) -> Scalar:
+    """The scalar as a number, if it is one of the numbers that its field is built on."""
+    if not isinstance(scalar, Parametric):
+        return scalar
+    try:
+        return scalar.number()
+    except ValueError:
+        return scalar

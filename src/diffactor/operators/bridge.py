@@ -5,7 +5,7 @@ Imports go one way, so the package connects the two when it is imported.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
@@ -13,8 +13,13 @@ if TYPE_CHECKING:
 
 
 class Notation(Protocol):
-    def operator_of(self, value: object, variable: str | None = None) -> Operator | None:
+    def operator_of(
+        self, value: object, variable: str | None = None, parameters: tuple[str, ...] = ()
+    ) -> Operator | None:
         """The operator that a value stands for, in `variable` if it allows; None for an unknown type."""
+
+    def specialized(self, operator: Operator, values: Sequence[tuple[object, object]]) -> Operator:
+        """The operator with these values for the parameters of these names."""
 
     def applied(self, operator: Operator, function: object) -> Any:
         """The operator applied to a function, in the function's own kind."""

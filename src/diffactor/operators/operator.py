@@ -70,6 +70,8 @@ class Operator:
         polys, variable = skew.trimmed(polys), variable or "x"
         if not common:
             raise InputError("division by zero")
+        if field.parameters and not {variable, f"D{variable}"}.isdisjoint(field.parameters):
+            raise InputError(f"{variable} cannot be both the variable and a parameter, nor can D{variable}")
         if not common.is_one():
             common, *polys = without_gcd([common, *polys])[1]
             unit = 1 / common.leading_coefficient()
@@ -95,6 +97,27 @@ class Operator:
         return max((int(c.degree()) for c in self.numerators), default=-1)
 
     @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the parameters of its field, sorted."""
+        return self.field.parameters
+
+    def specialize(
+        self, values: Mapping[str, OperatorLike] | None = None, /, **named: OperatorLike
+    ) -> Operator:
+        """The operator with numbers in place of some or all of its parameters.
+
+        The values come as keywords or as a mapping, and are exact numbers or their text. A name that is no
+        parameter, or a value at which a denominator vanishes, raises `InputError`.
+
+        >>> from diffactor import parse
+        >>> parse("x*Dx^2 + (b - x)*Dx - a").specialize(a="1/2")
+        x*Dx^2 + (-x + b)*Dx - 1/2
+        """
+        if not isinstance(values, Mapping | None):
+            raise InputError("specialize takes keywords, or a mapping from names to values")
+        return bridge.notation().specialized(self, [*(values or {}).items(), *named.items()])
+
+    @property
     def size(self) -> Size:
         """What the cost of working with it depends on."""
         height = max(map(self.field.height, self.numerators), default=0)
@@ -116,7 +139,7 @@ class Operator:
     def _align(self, other: object) -> tuple[Operator, Operator]:
         """Both operands with one field and one variable."""
         if not isinstance(other, Operator):
-            other = _operand(other, self.variable)
+            other = _operand(other, self.variable, self.parameters)
         if other.variable != self.variable:
             if other._is_constant():
                 return self._align(Operator(other.numerators, 1, other.field, self.variable))
@@ -344,10 +367,10 @@ class Operator:
         return a.like([c(position) for c in a.numerators], a.denominator(position))
 
 
-def _operand(value: object, variable: str | None) -> Operator:
+def _operand(value: object, variable: str, parameters: tuple[str, ...]) -> Operator:
     if (scalar := scalar_of(value)) is not None:
         return Operator([scalar], 1, field_of(scalar), variable)
-    if (operator := bridge.notation().operator_of(value, variable)) is None:
+    if (operator := bridge.notation().operator_of(value, variable, parameters)) is None:
         raise TypeError(f"an operator does not combine with {type(value).__name__}: use exact numbers")
     return operator
 
@@ -370,7 +393,11 @@ def _function(value: object, field: Field, variable: str | None) -> Operator:
     if isinstance(value, list | tuple):
         x, _ = generators(variable or "x", field)
         return sum((_function(c, field, variable) * x**k for k, c in enumerate(value)), 0 * x)
-    function = value if isinstance(value, Operator) else bridge.notation().operator_of(value, variable)
+    function = (
+        value
+        if isinstance(value, Operator)
+        else bridge.notation().operator_of(value, variable, field.parameters)
+    )
     if function is None or function.order > 0:
         raise InputError(f"the coefficient {value!r} is not an exact number or a rational function")
     return function

@@ -5,13 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from itertools import chain, count
+from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from diffactor.fields.constants import QQ, Field
-from diffactor.fields.numbers import Algebraic
+from diffactor.fields.numbers import Algebraic, Parametric
 from diffactor.fields.protocols import Poly, Scalar
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
+    from diffactor.fields.parametric.terms import Term
 
 # Where no derivation names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
 USUAL_VARIABLES = ("x", "t", "z", "s", "u", "X", "T", "Z")
@@ -51,8 +56,10 @@ def _joined(terms: Sequence[_Term]) -> str:
     return ("-" if terms[0].negative else "") + text[3:]
 
 
-def generator_name(variable: str) -> str:
-    return "b" if variable == "a" else "a"
+def generator_name(variable: str, field: Field) -> str:
+    """Neither the variable nor a parameter. Beside parameters, a and b would look like two more."""
+    names = chain("rwg", (f"r{k}" for k in count(1))) if field.parameters else "ab"
+    return next(name for name in names if name != variable and name not in field.parameters)
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,7 @@ class Style:
     fraction_form: str = "{}/{}"
     sqrt_form: str = "sqrt({})"
     imaginary: str = "I"
+    name: Callable[[str], str] = str  # spells a parameter
 
     def power(self, base: str, exponent: int) -> str:
         return "" if exponent == 0 else base if exponent == 1 else self.power_form.format(base, exponent)
@@ -96,7 +104,28 @@ class Style:
         factors = [self.sqrt_form.format(radicand)] * (radicand > 1) + [self.imaginary] * (square < 0)
         return self._rational(u + v * centre) + self._times(self._rational(scale), self.times.join(factors))
 
+    def _monomials(self, terms: Sequence[Term], field: Field) -> list[_Term]:
+        names, spelled = [*map(self.name, field.parameters), self.generator], []
+        for term in terms:
+            powers = map(self.power, names, (*term.exponents, term.generator_power))
+            spelled += self._times(self._scalar(term.coefficient), self.times.join(filter(None, powers)))
+        return spelled
+
+    def _parametric(self, scalar: Parametric) -> list[_Term]:
+        from diffactor.fields.parametric.radicals import radical_form
+        from diffactor.fields.parametric.terms import terms
+
+        field, value = cast("ParametricField", scalar.field), cast(Scalar, scalar)
+        if self.radicals and field.is_extension and field.degree == 2:
+            rational, scale, radicand = radical_form(field(value))
+            root = self.sqrt_form.format(self.scalar(radicand))
+            return self._scalar(rational) + self._times(self._scalar(scale), root)
+        above, below = (self._monomials(part, field) for part in terms(field(value)))
+        return above if below == [_Term(False, "1")] else self._quotient(above, below)
+
     def _scalar(self, scalar: Scalar) -> list[_Term]:
+        if isinstance(scalar, Parametric):
+            return self._parametric(scalar)
         if not isinstance(scalar, Algebraic):
             return self._rational(QQ(scalar))
         if self.radicals and scalar.field.degree == 2:
@@ -113,10 +142,10 @@ class Style:
             top, bottom = top // common, bottom // common
         if not top or bottom.is_one():
             return self._poly(top, variable)
-        scale = fmpz(1)
-        for component in (*field.components(top), *field.components(bottom)):
-            scale = scale.lcm(component.denom())
-        above, below = self._poly(top * scale, variable), self._poly(bottom * scale, variable)
+        scale = field.primitive_scale([top, bottom])
+        return self._quotient(self._poly(top * scale, variable), self._poly(bottom * scale, variable))
+
+    def _quotient(self, above: list[_Term], below: list[_Term]) -> list[_Term]:
         negative, upper = above[0] if len(above) == 1 else (False, _joined(above))
         lower = _joined(below)
         if self.fraction_form == "{}/{}":
@@ -165,14 +194,24 @@ def approximation_text(field: Field, imaginary: str = "*I") -> str:
         digits *= 2
 
 
+def is_function_field(field: Field) -> bool:
+    """Whether the generator is an algebraic function of the parameters, and not a number."""
+    return bool(field.parameters) and cast("ParametricField", field).is_extension
+
+
 def root_text(field: Field) -> str:
-    """The generator of a number field, as `parse` and Maple read it."""
-    return f"RootOf({poly_text(field.modulus, '_Z')}, {approximation_text(field)})"
+    """The generator of a field, as `parse` and Maple read it."""
+    if is_function_field(field):
+        position = cast("ParametricField", field).position
+        return (
+            f"RootOf({poly_text(field.minimal_polynomial, '_Z')}{f', index={position + 1}' * (position > 0)})"
+        )
+    return f"RootOf({poly_text(field.constants.modulus, '_Z')}, {approximation_text(field.constants)})"
 
 
 def definition_text(field: Field, variable: str) -> str:
     """What `readable_text` leaves unsaid: the generator, in a field that has no radical to print."""
-    return f"where {generator_name(variable)} = {root_text(field)}" if field.degree > 2 else ""
+    return f"where {generator_name(variable, field)} = {root_text(field)}" if field.degree > 2 else ""
 
 
 def poly_text(poly: Poly, variable: str, generator: str = "a") -> str:
@@ -181,7 +220,7 @@ def poly_text(poly: Poly, variable: str, generator: str = "a") -> str:
 
 def readable_text(operator: Operator) -> str:
     """The operator with sqrt and I in a quadratic field, and with a bare generator in a larger one."""
-    return Style(generator_name(operator.variable)).operator(operator)
+    return Style(generator_name(operator.variable, operator.field)).operator(operator)
 
 
 def display_text(operator: Operator) -> str:
@@ -207,14 +246,14 @@ def latex_name(name: str) -> str:
     return f"{base}_{{{index}}}" if index else base
 
 
-def _latex_style(variable: str) -> Style:
+def _latex_style(variable: str, field: Field) -> Style:
     forms = "{}^{{{}}}", r"\left({}\right)", r"\frac{{{}}}{{{}}}", r"\sqrt{{{}}}"
-    return Style(generator_name(variable), True, " ", *forms, "i")
+    return Style(generator_name(variable, field), True, " ", *forms, "i", latex_name)
 
 
 def latex_operator(operator: Operator) -> str:
     """`readable_text` in LaTeX."""
-    style, variable = _latex_style(operator.variable), latex_name(operator.variable)
+    style, variable = _latex_style(operator.variable, operator.field), latex_name(operator.variable)
     return style.combination(operator, variable, lambda k: style.power(f"\\partial_{{{variable}}}", k))
 
 
@@ -222,9 +261,12 @@ def latex_definition(field: Field, variable: str) -> str:
     """`definition_text` in LaTeX."""
     if field.degree <= 2:
         return ""
-    style = _latex_style(variable)
-    value = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", approximation_text(field, " i"))
-    return rf"{style.poly(field.modulus, style.generator)} = 0, \quad {style.generator} \approx {value}"
+    style = _latex_style(variable, field)
+    equation = f"{style.poly(field.minimal_polynomial, style.generator)} = 0"
+    if is_function_field(field):
+        return equation
+    value = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", approximation_text(field.constants, " i"))
+    return rf"{equation}, \quad {style.generator} \approx {value}"
 
 
 def latex_text(operators: Sequence[Operator], separator: str = " ") -> str:

@@ -31,6 +31,8 @@ class _Root:
 
 
 def height_bits(field: Field, poly: Poly) -> int:
+    if field.parameters:
+        return field.height(poly)
     return max(p.numer().height_bits() + p.denom().bit_length() for p in field.components(poly))
 
 
@@ -182,7 +184,7 @@ def smallest_field(field: Field, scalars: Iterable[Scalar]) -> tuple[Field, Call
 
 
 def over_smallest_field(operator: Operator) -> Operator:
-    if operator.field is QQ:
+    if operator.field is QQ or operator.field.parameters:
         return operator
     polys = [poly.coeffs() for poly in (operator.denominator, *operator.numerators)]
     field, descend = smallest_field(operator.field, (c for poly in polys for c in poly))

@@ -3,25 +3,38 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
 
 from flint import fmpq
 
 from diffactor.errors import InputError
-from diffactor.fields.constants import common_field, field_of
-from diffactor.fields.numbers import Algebraic
-from diffactor.fields.protocols import Scalar
+from diffactor.fields.constants import QQ, Field, common_field, field_of, with_parameters
+from diffactor.fields.numbers import Algebraic, without_parameters
+from diffactor.fields.protocols import Poly, Scalar
 from diffactor.operators.operator import Operator, generators
 from diffactor.text import limits
-from diffactor.text.sizes import POLYNOMIAL_BITS, Size, pair_bits, polynomial_bits, scalar_bits
+from diffactor.text.powers import exponents, total_degree
+from diffactor.text.sizes import (
+    POLYNOMIAL_BITS,
+    Size,
+    pair_bits,
+    parameter_degree,
+    polynomial_bits,
+    scalar_bits,
+    term_count,
+)
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
 
 
 class Monomial(NamedTuple):
-    """coefficient * x^degree * (the text's derivation)^order. Its size does not grow with the degree."""
+    """coefficient * parameters^powers * x^degree * (the text's derivation)^order, in constant space."""
 
     coefficient: Scalar
     degree: int = 0
     order: int = 0
+    powers: int = 0
 
 
 Dense: TypeAlias = Operator | Size
@@ -39,7 +52,9 @@ def _full_degree(operator: Dense) -> int:
     return max(operator.degree, int(operator.denominator.degree()))
 
 
-def _check_shape(order: int, degree: int) -> None:
+def _check_shape(order: int, degree: int, parameter_degree: int = 0) -> None:
+    if parameter_degree > limits.MAX_PARAMETER_DEGREE:
+        raise InputError(f"the degree in the parameters is past the limit of {limits.MAX_PARAMETER_DEGREE:,}")
     if order > limits.MAX_ORDER:
         raise InputError(f"the order is past the limit of {limits.MAX_ORDER:,}")
     if degree > limits.MAX_DEGREE:
@@ -56,11 +71,12 @@ def has_variable(value: Value) -> bool:
     return value.degree > 0 if isinstance(value, Monomial) else _full_degree(value) > 0
 
 
-def constant_of(value: Value) -> Scalar:
-    """The number that a constant value is."""
-    if isinstance(value, Monomial):
-        return value.coefficient
-    assert isinstance(value, Operator)
+def is_zero(value: Value) -> bool:
+    return not (value.coefficient if isinstance(value, Monomial) else value)
+
+
+def constant_of(value: Operator) -> Scalar:
+    """The scalar that a constant operator is."""
     return value.numerators[0][0] if value else fmpq(0)
 
 
@@ -71,12 +87,20 @@ class Expansion:
     would pass a limit is refused before the work is done. Most text never gets that far.
     """
 
-    def __init__(self, variable: str, characters: int, theta: bool, commuting: bool, forecasts: bool) -> None:
+    def __init__(
+        self,
+        variable: str,
+        parameters: tuple[str, ...],
+        characters: int,
+        theta: bool,
+        commuting: bool,
+        forecasts: bool,
+    ) -> None:
         self._variable, self._commuting, self._forecasts = variable, commuting, forecasts
         self._allowance = limits.EXPANSION_BITS + limits.EXPANSION_BITS_PER_CHARACTER * characters
         x, derivation = generators(variable)
         self._derivation = x * derivation if theta else derivation
-        self._theta = theta
+        self._theta, self._ground = theta, with_parameters(QQ, parameters)
         self._powers: list[Dense] = [derivation**0]
 
     def _spend(self, bits: int) -> None:
@@ -99,17 +123,51 @@ class Expansion:
         orders = [k for k, poly in enumerate(formal.numerators) if poly]
         return self._add_all([self._compose(formal.coefficient(k), self._powers[k]) for k in orders])
 
-    def _collect(self, monomials: list[Monomial]) -> Dense:
-        field = common_field(*{field_of(monomial.coefficient) for monomial in monomials})
+    def constant(self, value: Value) -> Scalar:
+        """The scalar that a constant value is. A number comes without the parameters' field."""
+        if isinstance(value, Monomial) and not value.powers:
+            return value.coefficient
+        operator = self._dense(value)
+        if isinstance(operator, Size):
+            raise InputError("expanding this would pass the limit on the size of an operator")
+        return without_parameters(constant_of(operator))
+
+    def _polys_with_parameters(self, monomials: list[Monomial], field: Field) -> list[Poly]:
+        """The coefficient of each power of the derivation. Rational terms go to FLINT all at once."""
+        from diffactor.fields.parametric.terms import poly_from_terms
+
+        ground, count = cast("ParametricField", self._ground), len(self._ground.parameters)
+        rows: dict[int, dict[Scalar, dict[tuple[int, ...], fmpq]]] = defaultdict(lambda: defaultdict(dict))
+        for coefficient, degree, order, powers in monomials:
+            scale, rational = (ONE, coefficient) if isinstance(coefficient, fmpq) else (coefficient, ONE)
+            terms, key = rows[order][scale], (degree, *exponents(powers, count))
+            terms[key] = terms[key] + rational if key in terms else rational
+        polys = [field.poly([])] * (max(rows) + 1)
+        for order, parts in rows.items():
+            for scale, terms in parts.items():
+                polys[order] += poly_from_terms(ground, [terms]) * scale
+                self._spend(polynomial_bits(term_count(polys[order]), 0, 1))
+        return polys
+
+    def _polys(self, monomials: list[Monomial], field: Field) -> list[Poly]:
         rows: dict[int, list[Scalar]] = defaultdict(list)
-        for coefficient, degree, order in monomials:
+        for coefficient, degree, order, _ in monomials:
             row = rows[order]
             if degree >= len(row):
                 self._spend(polynomial_bits(degree - len(row), 0, field.degree))
                 row += [fmpq(0)] * (degree + 1 - len(row))
             row[degree] += coefficient
-        self._spend(max(rows) * POLYNOMIAL_BITS)
-        formal = Operator([rows[k] for k in range(max(rows) + 1)], 1, field, self._variable)
+        return [field.poly(rows[k]) for k in range(max(rows) + 1)]
+
+    def _collect(self, monomials: list[Monomial]) -> Dense:
+        field = common_field(*{field_of(monomial.coefficient) for monomial in monomials})
+        if self._ground is not QQ and (field.parameters or any(monomial.powers for monomial in monomials)):
+            field = self._ground.join(field)
+            polys = self._polys_with_parameters(monomials, field)
+        else:
+            polys = self._polys(monomials, field)
+        self._spend((len(polys) - 1) * POLYNOMIAL_BITS)
+        formal = Operator(polys, 1, field, self._variable)
         return formal if self._commuting else self._with_derivation(formal)
 
     def _dense(self, value: Value) -> Dense:
@@ -136,7 +194,7 @@ class Expansion:
         if self._is_put_off(a.cost_of_sum(b)) or isinstance(first, Size) or isinstance(second, Size):
             return a.plus(b)
         total = first + second
-        _check_shape(0, _full_degree(total))
+        _check_shape(0, _full_degree(total), parameter_degree(total))
         return total
 
     def _total(self, scalars: list[Scalar]) -> Scalar:
@@ -166,7 +224,7 @@ class Expansion:
             return right if left else left
         a, b = Size.of(left), Size.of(right)
         order = a.order + b.order
-        _check_shape(order, a.full_degree + b.full_degree)
+        _check_shape(order, a.full_degree + b.full_degree, a.parameter_degree + b.parameter_degree)
         commuting = commuting or not has_variable(right)
         if (
             self._is_put_off(a.cost_of_product(b, commuting))
@@ -191,18 +249,19 @@ class Expansion:
             and (self._commuting or not (left.order and right.degree))
         ):
             degree, order = left.degree + right.degree, left.order + right.order
-            _check_shape(order, degree)
+            powers = left.powers + right.powers
+            _check_shape(order, degree, powers and total_degree(powers))
             if right.coefficient is ONE:
-                return Monomial(left.coefficient, degree, order)
+                return Monomial(left.coefficient, degree, order, powers)
             self._spend(pair_bits(left.coefficient, right.coefficient, product=True))
-            return Monomial(left.coefficient * right.coefficient, degree, order)
+            return Monomial(left.coefficient * right.coefficient, degree, order, powers)
         return self._compose(self._dense(left), self._dense(right), self._commuting)
 
     def invert(self, value: Value) -> Value:
-        if is_constant(value):
-            if not constant_of(value):
-                raise InputError("division by zero")
-            return Monomial(1 / constant_of(value))
+        if is_zero(value):
+            raise InputError("division by zero")
+        if is_constant(value) and not field_of(constant := self.constant(value)).parameters:
+            return Monomial(1 / constant)
         if value.order > 0:
             raise InputError("a derivation has no negative power and cannot divide")
         dense = self._dense(value)
@@ -226,7 +285,10 @@ class Expansion:
         _check_shape(base.order * exponent, base.degree * exponent)
         if exponent > limits.MAX_EXPONENT:
             raise InputError(f"the exponent is past the limit of {limits.MAX_EXPONENT:,}")
+        if isinstance(base, Monomial) and field_of(base.coefficient).parameters:
+            base = self._dense(base)  # whose powers are forecast
         if isinstance(base, Monomial) and (self._commuting or not (base.order and base.degree)):
+            _check_shape(0, 0, total_degree(base.powers) * exponent)
             coefficient = base.coefficient
             if (
                 isinstance(coefficient, Algebraic)
@@ -237,7 +299,9 @@ class Expansion:
             elif coefficient is not ONE:
                 self._spend(40 * exponent * scalar_bits(coefficient))
                 coefficient = coefficient**exponent
-            return Monomial(coefficient, base.degree * exponent, base.order * exponent)
+            return Monomial(
+                coefficient, base.degree * exponent, base.order * exponent, base.powers * exponent
+            )
         if base.order > 0:
             return self._operator_power(base, exponent)
         result: Value = Monomial(ONE)

@@ -2,32 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from diffactor.errors import InputError
 from diffactor.fields.constants import common_field, field_of
 from diffactor.fields.conversion import scalar_of
+from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
+from diffactor.printing.letters import matching
 from diffactor.processes.locking import exclusive
 from diffactor.text import sage, symbolic
 from diffactor.text.constants import over_smallest_field
+from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.parser import parse, read_operator
 from diffactor.text.symbolic import sympy_expression
 
-__all__ = ["applied", "operator_of", "operators_of", "require_operator", "sympy_expression"]
+__all__ = ["applied", "operator_of", "operators_of", "require_operator", "specialized", "sympy_expression"]
 
 
-def operator_of(value: object, variable: str | None = None) -> Operator | None:
-    """The operator that a value stands for, in `variable` if it allows; None for an unknown type."""
+def operator_of(
+    value: object, variable: str | None = None, parameters: tuple[str, ...] = ()
+) -> Operator | None:
+    """The operator that a value stands for, in `variable` if it allows; None for an unknown type.
+
+    In text, the `parameters` need no declaration.
+    """
     # An operator takes no lock, so that a call with a time limit does not wait for other threads.
-    return value if isinstance(value, Operator) else _converted(value, variable)
+    return value if isinstance(value, Operator) else _converted(value, variable, parameters)
 
 
 @exclusive
-def _converted(value: object, variable: str | None) -> Operator | None:
+def _converted(value: object, variable: str | None, parameters: tuple[str, ...]) -> Operator | None:
     if isinstance(value, str):
-        return _from_text(value, variable)
+        return _from_text(value, variable, parameters)
     if (scalar := scalar_of(value)) is not None:
         return Operator([scalar], 1, field_of(scalar), variable or "x")
     if symbolic.is_sympy(value):
@@ -59,10 +67,10 @@ def operators_of(value: object) -> tuple[list[Operator], bool]:
     return [operator.over(field) for operator in operators], True
 
 
-def _from_text(text: str, variable: str | None) -> Operator:
+def _from_text(text: str, variable: str | None, parameters: tuple[str, ...] = ()) -> Operator:
     if variable is not None:
         try:
-            return over_smallest_field(read_operator(text, "auto", {}, variable))
+            return over_smallest_field(read_operator(text, "auto", {}, variable, parameters))
         except InputError:
             pass  # it may be an equation, or use another name for the derivation
     return parse(text)
@@ -75,8 +83,45 @@ def applied(operator: Operator, function: object) -> Any:
         return symbolic.applied(operator, function)
     if sage.is_symbolic(function):
         return sage.applied(operator, function)
-    rational = operator_of(function, operator.variable)
+    rational = operator_of(function, operator.variable, operator.parameters)
     if rational is None or rational.order > 0:
         raise InputError("an operator applies to a rational function or a symbolic expression; * composes")
     # L*f is L(f) plus terms in D.
     return (operator * rational).coefficient(0)
+
+
+def parameter_value(name: str, value: object) -> Scalar:
+    try:
+        number = operator_of(value)
+    except InputError as error:
+        raise InputError(f"the value of {name}: {error}") from None
+    if number is None or not is_constant(number) or number.parameters:
+        raise InputError(f"the value of {name} must be an exact number, such as 3 or '1/2 + I'")
+    return constant_of(number)
+
+
+@exclusive
+def specialized(operator: Operator, values: Sequence[tuple[object, object]]) -> Operator:
+    """`Operator.specialize`."""
+    numbers: dict[str, Scalar] = {}
+    for key, value in values:
+        if (name := matching(str(key), operator.parameters)) is None:
+            others = f"only {', '.join(operator.parameters)}" if operator.parameters else "nor any other"
+            raise InputError(f"the operator has no parameter {key}, {others}")
+        if name in numbers:
+            raise InputError(f"{name} is given two values")
+        numbers[name] = parameter_value(name, value)
+    if not numbers:
+        return operator
+    from diffactor.fields.parametric.specialization import Specialization
+
+    to_values = Specialization(operator.field, numbers)
+    # Fractions that only make the denominator monic must go: 1/(a*x + 1) has a value at a = 0.
+    scale = operator.field.primitive_scale([operator.denominator, *operator.numerators])
+    denominator, *numerators = (
+        to_values.poly(p * scale) for p in (operator.denominator, *operator.numerators)
+    )
+    if not denominator:
+        vanishing = operator.like([operator.denominator * scale])
+        raise InputError(f"the denominator {vanishing} vanishes at these values of {', '.join(numbers)}")
+    return over_smallest_field(Operator(numerators, denominator, to_values.field, operator.variable))

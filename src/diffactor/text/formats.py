@@ -36,7 +36,7 @@ def _sage(operators: Sequence[Operator], list_name: str | None) -> str:
     if not {variable, f"D{variable}"}.isdisjoint({name, *_SAGE_NAMES}):
         variable += "_"
         operators = [Operator(item.numerators, item.denominator, field, variable) for item in operators]
-    generator = render.generator_name(variable)
+    generator = render.generator_name(variable, field)
     lines = ["from ore_algebra import OreAlgebra"]
     if field is not QQ:
         modulus = f"QQ['{generator}']('{render.poly_text(field.modulus, generator)}')"

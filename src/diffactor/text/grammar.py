@@ -12,9 +12,10 @@ from diffactor.fields.numbers import as_integer, as_rational
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import generators
 from diffactor.text.constants import Constants
-from diffactor.text.expansion import ONE, Expansion, Monomial, Value, constant_of, has_variable, is_constant
+from diffactor.text.expansion import ONE, Expansion, Monomial, Value, has_variable, is_constant, is_zero
 from diffactor.text.factored import FactoredIntegers
 from diffactor.text.kinds import not_homogeneous
+from diffactor.text.powers import unit_powers
 from diffactor.text.symbols import Symbols
 from diffactor.text.tokens import Tokens, shortened
 
@@ -48,11 +49,14 @@ class Grammar(ABC):
         if commuting and symbols.thetas and symbols.derivations:
             raise InputError("commuting symbols cannot mix theta with the derivation")
         only_theta = bool(symbols.thetas) and not symbols.derivations
-        self._expansion = Expansion(symbols.variable, len(tokens.original), only_theta, commuting, forecasts)
+        self._expansion = Expansion(
+            symbols.variable, symbols.parameters, len(tokens.original), only_theta, commuting, forecasts
+        )
         x, symbol = Monomial(ONE, degree=1), Monomial(ONE, order=1)
         self._d: Value = generators(symbols.variable)[1] if only_theta else symbol
         self._values: dict[str, Value] = {
             **{name: Monomial(value) for name, value in constants.items()},
+            **{name: Monomial(ONE, powers=unit_powers(k)) for k, name in enumerate(symbols.parameters)},
             **dict.fromkeys(symbols.derivations, symbol),
             **dict.fromkeys(symbols.thetas, symbol if only_theta else Monomial(ONE, 1, 1)),
             symbols.variable: x,
@@ -82,7 +86,7 @@ class Grammar(ABC):
 
     @staticmethod
     def _is_zero(term: Expression) -> bool:
-        return not isinstance(term, Applied) and is_constant(term) and not constant_of(term)
+        return not isinstance(term, Applied) and is_zero(term)
 
     def _negate(self, term: Expression) -> Expression:
         if isinstance(term, Applied):
@@ -178,7 +182,7 @@ class Grammar(ABC):
         self.blamed = start
         if not is_constant(value := self._free(term)):
             raise InputError(f"{role} must be a number: the coefficients are rational functions")
-        return constant_of(value)
+        return self._expansion.constant(value)
 
     def _natural(self, role: str) -> int:
         start = self._at
@@ -200,7 +204,7 @@ class Grammar(ABC):
         negative = self._signs()
         exponent = as_rational(self._constant(start, self._power(), "an exponent"))
         if exponent is None:
-            raise InputError("an exponent must be rational")
+            raise InputError("an exponent must be a rational number")
         if isinstance(base, Applied) and exponent == 1 and not negative:
             return base
         if exponent.q != 1:

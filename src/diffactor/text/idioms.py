@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from diffactor.printing.render import USUAL_VARIABLES
 from diffactor.text.tokens import Tokens
 
 NAME = r"[A-Za-z]\w*"
@@ -130,10 +131,19 @@ def defined_names(words: list[str]) -> set[str]:
     return set(re.findall(rf"(?:where|,) ({NAME}) =", clause))
 
 
-def _bind_root_variables(tokens: Tokens) -> None:
+def _bound_name(names: list[str], constants: Collection[str]) -> str | None:
+    """The variable of a root's polynomial. Beside parameters it is `#`, `_Z` or the one usual variable."""
+    free = set(names).difference(constants)
+    if len(free) > 1:
+        free = {name for name in free if name[0] in "#_"} or free.intersection(USUAL_VARIABLES)
+        return free.pop() if len(free) == 1 else None
+    return free.pop() if free else names[-1] if names else ""
+
+
+def _bind_root_variables(tokens: Tokens, parameters: Collection[str]) -> None:
     """Call the variable of each root's polynomial `#`, so that it is not taken for another symbol."""
     words = tokens.words
-    defined = defined_names(words)
+    constants = defined_names(words).union(parameters)
     depth = 0
     scopes: list[tuple[int, list[int]]] = []  # the depth of each open root, and where its names are
     for index, word in enumerate(words):
@@ -145,7 +155,8 @@ def _bind_root_variables(tokens: Tokens) -> None:
             if scopes and scopes[-1][0] == depth:
                 places = scopes.pop()[1]
                 names = [words[place] for place in places]
-                bound = next((name for name in names if name not in defined), names[-1] if names else "")
+                if (bound := _bound_name(names, constants)) is None:
+                    raise tokens.error(places[0], "this polynomial has several names: call its variable _Z")
                 for place in places:
                     if words[place] == bound:
                         tokens.replace(place, place + 1, ["#"])
@@ -154,7 +165,7 @@ def _bind_root_variables(tokens: Tokens) -> None:
             scopes[-1][1].append(index)
 
 
-def reduce_idioms(tokens: Tokens) -> None:
+def reduce_idioms(tokens: Tokens, parameters: Collection[str] = ()) -> None:
     """Rewrite the tokens in place. Each rule runs only if its sign occurs, so plain text costs nothing."""
     present = set(tokens.present)
     if "$" in present:  # Maple's x$2 in a derivative; otherwise it delimits LaTeX
@@ -179,4 +190,4 @@ def reduce_idioms(tokens: Tokens) -> None:
     if not present.isdisjoint(_SYNONYMS):
         tokens.rename(_SYNONYMS)
     if any(function in tokens.present for function in ROOT_FUNCTIONS):
-        _bind_root_variables(tokens)
+        _bind_root_variables(tokens, parameters)

@@ -65,6 +65,8 @@ class Reader(Grammar):
             raise self._unexpected("a term")
         self._at += 1
         if word in self._values:
+            if self._words[self._at] == "'" and word in self._symbols.parameters:
+                raise self._fail(start, f"{shortened(word)} is {SECOND_UNKNOWN}")
             return self._values[word]
         if word == "(":
             inner = self._sum()
@@ -123,23 +125,10 @@ class Reader(Grammar):
             raise InputError("this character is not valid UTF-8 or UTF-16: save the file as UTF-8")
         if not re.fullmatch(NAME, word):
             raise InputError(f"unexpected {shortened(word)}")
-        variable = self._symbols.variable
-        is_call = self._words[self._at] == "(" and len(word) > 2
-        roles = (variable, self._symbols.unknown or variable)
-        if len(word) <= 3 and word.isalpha() and word[1:].endswith(roles) and not is_call:
-            raise InputError(
-                f"{shortened(word)} could be one name or the product {'*'.join(word)}:"
-                " write * for a product, and a number for a parameter"
-            )
-        if self._words[self._at] == "'":
+        if self._words[self._at] == "'" and not word.endswith(self._symbols.unknown or "'"):
             raise InputError(f"{shortened(word)} is {SECOND_UNKNOWN}")
-        if self._words[self._at] == "(" and len(word) > 1:
-            raise InputError(
-                f"unknown function {shortened(word)}: coefficients must be rational in {variable}"
-            )
-        raise InputError(
-            f"{shortened(word)} is a parameter, as the variable is {variable}: put a number in its place"
-        )
+        undeclared = f"{shortened(word)} is not the variable {self._symbols.variable}, nor a known parameter"
+        raise InputError(self._symbols.objections.get(word, undeclared))
 
     def _quotient(self, start: int, top: Expression, bottom: Expression) -> Expression:
         self.blamed = start

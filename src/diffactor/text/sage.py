@@ -125,7 +125,7 @@ def _sage_rational(rationals: Any, value: fmpq) -> Any:
 
 def _polynomial_ring(field: Field, variable: str) -> tuple[Any, Callable[[Poly], Any]]:
     """Sage's ring of polynomials over a field, and the map into it."""
-    constants = _sage_field(field, render.generator_name(variable))
+    constants = _sage_field(field, render.generator_name(variable, field))
     rationals, ring = _sage_field(QQ, ""), constants[variable]
 
     def number(scalar: Scalar) -> Any:

@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Collection, Container, Mapping
 
 from diffactor.errors import InputError
+from diffactor.printing.letters import greek_name, mathematica_letter
 from diffactor.text.limits import MAX_NESTING, MAX_SIZE
 
 _CONTINUATION = re.compile(r"(?<=[0-9])\\\r?\n[ \t]*(?=[0-9])|(?<!\\)\\\r?\n")
@@ -92,11 +93,11 @@ def _canonical(kind: str | None, text: str) -> list[str]:
     if text in _CANONICAL:
         return _CANONICAL[text]
     if text.startswith("\\[") and len(text) > 2:
-        return [text[2:-1].lower()]
+        return [mathematica_letter(text[2:-1])]
     if text.startswith("\\") and len(text) > 1:
         return [text[1:]]
-    if len(text) == 1 and (name := unicodedata.name(text, "")).startswith("GREEK SMALL LETTER"):
-        return [name.split()[3].lower().replace("lamda", "lambda")]
+    if len(text) == 1 and (name := greek_name(text)):
+        return [name]
     return [text]
 
 

@@ -102,9 +102,13 @@ class GenericRoots(Roots):
         return balls
 
 
-def preferred(roots: Roots, indices: list[int]) -> int:
-    """The one that is farthest right, and then up: for a square root, the principal one."""
+def in_order(balls: list[acb]) -> list[int]:
+    """The indices of roots from right to left, and then downwards. The principal square root is first."""
     with ctx.workprec(ISOLATION_BITS):
-        size = max(abs(root).mid() for root in roots.isolated)
-        scaled = {k: roots.isolated[k] / size for k in indices}
-    return max(indices, key=lambda k: (round(float(scaled[k].real), 9), float(scaled[k].imag)))
+        size = max(abs(ball).mid() for ball in balls) or 1
+        scaled = [ball / size for ball in balls]
+    return sorted(range(len(balls)), key=lambda k: (-round(float(scaled[k].real), 9), -float(scaled[k].imag)))
+
+
+def preferred(roots: Roots, indices: list[int]) -> int:
+    return next(k for k in in_order(roots.isolated) if k in indices)

@@ -224,6 +224,11 @@ class ParametricField(Field):
             return self._locate(self)
         return self.constants.index if isinstance(self.constants, NumberField) else 0
 
+    @property
+    def position(self) -> int:
+        """The generator's place in `embedding.in_order`, which unlike `index` does not depend on FLINT."""
+        return embedding.in_order(self.all_roots.isolated).index(self.index)
+
     def generator_value(self) -> acb:
         return self.all_roots.refined()[self.index] if self.degree > 1 else acb(0)
 

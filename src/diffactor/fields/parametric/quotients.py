@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeVar
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
+from diffactor.fields.parametric.multivariate import FIRST_PARAMETER
 from diffactor.fields.polynomials import AlgebraicPoly
 
 if TYPE_CHECKING:
@@ -128,6 +129,11 @@ class Quotient:
 
     def is_one(self) -> bool:
         return self.numerator.is_one() and self.denominator.is_one()
+
+    def parameter_degree(self) -> int:
+        """The highest degree in one parameter, of the numerator or the denominator."""
+        parts = self.numerator, self.denominator
+        return int(max(degree for part in parts for degree in part.degrees()[FIRST_PARAMETER:]))
 
     def __repr__(self) -> str:
         text = f"({self.numerator})" + ("" if self.denominator.is_one() else f"/({self.denominator})")
