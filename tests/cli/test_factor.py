@@ -53,7 +53,7 @@ def test_words(capsys, arguments, words):
     ("arguments", "cause"),
     [
         (["factor", "Dx - Dx"], "zero"),
-        (["factor", "-x*Dx + k"], "column 9"),
+        (["factor", "-x*Dx + kx"], "column 9"),
         (["factor", "Dx^2*x"], "--syntax maple"),
         (["factor", "data/missing.txt"], "No such file"),
         (["factor", "."], "cannot read"),

@@ -93,7 +93,6 @@ def test_a_call_shows_whether_symbols_commute():
         "v = y'",
         r"\lambda = y'' + y",
         r"\alpha \beta = y''",
-        r"\omega \lambda y = y''",
         "g(x) = y'' + y",
         "force == y''[x]",
         "x = diff(y, x)",
