@@ -12,7 +12,7 @@ from diffactor.analytic.continuation.costs import simplest_between
 from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.analytic.plane import singularities
 from diffactor.analytic.plane.points import Symmetry
-from diffactor.analytic.series import recurrence, splitting
+from diffactor.analytic.series import recurrence, splitting, tuning
 from diffactor.analytic.series import summation as series
 from diffactor.analytic.series.equation import Equation
 from diffactor.analytic.series.packing import Slots
@@ -77,17 +77,21 @@ def test_a_loop_around_nothing_is_free():
 @pytest.mark.parametrize(
     "settings",
     [
-        [(splitting, "SPLITTING_BITS", 1), (splitting, "LEAF_BITS", 60)],
-        [(splitting, "SPLITTING_BITS", 1), (recurrence, "SHORT_WORK", 0)],
+        [(tuning, "SCATTER_BITS", 0), (splitting, "SPLITTING_BITS", 1), (splitting, "LEAF_BITS", 60)],
+        [(tuning, "SCATTER_BITS", 0), (splitting, "SPLITTING_BITS", 1), (recurrence, "SHORT_WORK", 0)],
         [(recurrence, "SHORT_WORK", 0)],
-        [(series, "LEAST_SAVING", 0)],
+        [(tuning, "OPERATION", 0.1)],
+        [(series, "prefers_scatter", lambda *arguments: False)],
+        [(series, "prefers_scatter", lambda *arguments: True), (recurrence, "SHORT_WORK", 0)],
         [(costs, "GROWTH_BITS", 1e6), (costs, "OPERATION", 0)],
     ],
     ids=[
         "binary splitting",
         "splitting with complex divisors",
         "complex divisors",
-        "shed bits",
+        "short blocks that shed bits",
+        "never scatter",
+        "always scatter",
         "other discs",
     ],
 )

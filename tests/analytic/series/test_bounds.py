@@ -2,20 +2,23 @@
 
 import dataclasses
 import random
+from itertools import count
 from math import perm
 
 import pytest
 from flint import acb, acb_poly, arb, ctx, fmpq
+from gmpy2 import mpz
 from taylor import random_operator
 
 from diffactor.analytic.plane.grid import Grid
 from diffactor.analytic.plane.points import Point
-from diffactor.analytic.series import discs
+from diffactor.analytic.series import discs, summation
 from diffactor.analytic.series.bounds import majorant
 from diffactor.analytic.series.discs import Expansion, OrdinaryDisc
 from diffactor.analytic.series.equation import Equation, LocalForm
 from diffactor.analytic.series.frobenius import SingularDisc
 from diffactor.analytic.series.recurrence import Recurrence
+from diffactor.analytic.series.scatter import Scatter
 from diffactor.analytic.series.summation import Goal, Series
 from diffactor.balls.magnitudes import log2, radius_bits
 from diffactor.errors import PrecisionError
@@ -82,8 +85,18 @@ def values(disc, ports, bits):
     return [disc._value(port) for port in ports]
 
 
+@pytest.fixture(params=["blocks", "scatter", "blocks, then scatter"])
+def kernel(request, monkeypatch):
+    """Each inner loop, whatever its cost."""
+    calls = count()
+    choices = {"blocks": lambda *a: False, "scatter": lambda *a: True}
+    monkeypatch.setattr(
+        summation, "prefers_scatter", choices.get(request.param, lambda *a: next(calls) % 3 == 2)
+    )
+
+
 @pytest.mark.parametrize("operator", OPERATORS, ids=range(len(OPERATORS)))
-def test_early_truncation_and_coarse_rounding_stay_within_the_bounds(operator, monkeypatch):
+def test_early_truncation_and_coarse_rounding_stay_within_the_bounds(operator, kernel, monkeypatch):
     """The goal is not trusted, so spoil it: stop after a few terms, or keep a few bits."""
     for disc, ports in discs_of(operator):
         truths = values(disc, ports, 300)
@@ -101,11 +114,11 @@ def test_early_truncation_and_coarse_rounding_stay_within_the_bounds(operator, m
 
 
 @pytest.mark.parametrize("operator", OPERATORS, ids=range(len(OPERATORS)))
-def test_shedding_bits_that_were_needed_stays_within_the_bounds(operator, monkeypatch):
+def test_shedding_bits_that_were_needed_stays_within_the_bounds(operator, kernel, monkeypatch):
     for disc, ports in discs_of(operator):
         truths = values(disc, ports, 300)
         with monkeypatch.context() as patch:
-            patch.setattr("diffactor.analytic.series.summation.LEAST_SAVING", 0)
+            patch.setattr("diffactor.analytic.series.tuning.OPERATION", 0.1)
             patch.setattr(
                 discs, "Goal", lambda *a: dataclasses.replace(Goal(*a), spare=lambda n: min(3 * n, a[0] - 20))
             )
@@ -138,7 +151,6 @@ def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, shed, m
         ]
         recurrence = Recurrence.of(polys, fmpq(0), bits)
         precision = 300 if shed else 30
-        monkeypatch.setattr("diffactor.analytic.series.summation.LEAST_SAVING", 0)
         series = Series(
             recurrence, Goal(precision, 1.0, lambda n: -20.0, 100, 300 * shed, lambda n: 9 * n), 1
         )
@@ -147,7 +159,7 @@ def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, shed, m
         terms = [acb(2**precision), acb(0)]
         while series.terms < 25:
             if shed:
-                series._shed_bits(25)
+                series._shed_bits(25, 32)
             series._advance(25)
             if series.terms > len(terms):
                 terms.append(acb(*(int(series._history[0, 0, part][-1]) for part in range(2))))
@@ -163,7 +175,6 @@ def test_the_residual_bound_holds_for_the_terms_that_were_computed(bits, shed, m
 
 
 def test_the_residual_of_shedding_bits_covers_what_was_rounded_away(monkeypatch):
-    monkeypatch.setattr("diffactor.analytic.series.summation.LEAST_SAVING", 0)
     with ctx.workprec(2000):
         polys = [acb_poly([0, 0, 10**6, 7]), acb_poly([0, -500, 1]), acb_poly([3, 1])]
         recurrence = Recurrence.of(polys, fmpq(0), 1000)
@@ -172,7 +183,7 @@ def test_the_residual_of_shedding_bits_covers_what_was_rounded_away(monkeypatch)
         while series.terms < 12:
             series._advance(12)
         before, known = series._history[0, 0, 0], len(series.residuals)
-        series._shed_bits(20)
+        series._shed_bits(20, 32)
         changes = [int(u - v) for u, v in zip(before, series._history[0, 0, 0], strict=True)]
         terms = [0] * (12 - len(changes)) + changes
         applied = sum(
@@ -182,3 +193,51 @@ def test_the_residual_of_shedding_bits_covers_what_was_rounded_away(monkeypatch)
         ((start, bound),) = series.residuals[known:]
         assert start == 12
         assert 0 < sum(map(abs, applied.coeffs()[12:])) / 3 < int(bound) / recurrence.lead()
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_residual_bounds_of_scatter_hold_for_the_terms_that_it_computed(seed):
+    """With logarithms, and with tables and terms of a few bits."""
+    rng = random.Random(seed)
+    levels, parts, length = 1 + seed % 3, 1 + seed // 3 % 2, rng.randint(1, 5)
+
+    def number(bits):
+        return acb(*(rng.getrandbits(bits) - 2 ** (bits - 1) for _ in range(parts)))
+
+    with ctx.workprec(3000):
+        polys = [acb_poly([number(80) / 2**j for j in range(length + 1)]) for _ in range(2)]
+        polys.append(acb_poly([2**82 + number(80), *(number(80) for _ in range(length))]))
+        recurrence = Recurrence.of(polys, fmpq(1, 3), rng.choice([12, 40, 2000]))
+        lanes = [(0, k, part) for k in range(levels) for part in range(parts)]
+        history = {lane: [mpz(rng.getrandbits(70)) for _ in range(length)] for lane in lanes}
+        terms = {lane: [0] * (9 - length) + past for lane, past in history.items()}
+        scatter, n = Scatter(recurrence, [levels], history, 9), 9
+        bounds = [(n, scatter.first_residual)]
+        for _ in range(12):
+            dropped, size = rng.choice([0, 0, 30]), rng.choice([20, 50, 75])
+            slots, packed, residual = scatter.advance(n, n + 3, size, rng.choice([10, 30, 90]), dropped)
+            bounds.append((n, residual))
+            for term in packed:
+                for lane, value in zip(scatter.lanes, slots.unpack(term), strict=True):
+                    terms[lane].append(value << dropped)
+            n += len(packed)
+        bounds.append((n, scatter.tail()))
+        # θ acts on the levels of term m as 1/3 + m + S.
+        series = [
+            [acb(*(int(terms[0, k, part][m]) for part in range(parts))) for m in range(n)]
+            for k in range(levels)
+        ]
+        applied = [acb_poly() for _ in range(levels)]
+        for k, poly in enumerate(polys):
+            applied = [total + poly * acb_poly(level) for total, level in zip(applied, series, strict=True)]
+            series = [
+                [u * (fmpq(1, 3) + m - k) + v for m, (u, v) in enumerate(zip(level, above, strict=True))]
+                for level, above in zip(series, [*series[1:], [0] * n], strict=True)
+            ]
+        norms = [max(abs(level[m]).mid() for level in applied) / abs(polys[-1][0]) for m in range(n + length)]
+        assert n > 9
+        for start, _ in bounds:
+            # What is noted at an index may show later, but never earlier.
+            stop = next((index for index, _ in bounds if index > start), n + length)
+            noted = arb(int(sum(bound for index, bound in bounds if index <= start))) / recurrence.lead()
+            assert 0 <= sum(norms[9:stop]) < noted

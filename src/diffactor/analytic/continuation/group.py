@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from math import ceil, factorial, log2
+
 from flint import acb, acb_mat, arb, ctx
 
-from diffactor.analytic.continuation.accuracy import expected_loss
 from diffactor.analytic.continuation.generators import Loop, LoopSystem
 from diffactor.analytic.continuation.paths import in_dominance_order
 from diffactor.analytic.continuation.transport import GUARD_BITS, backwards
@@ -37,8 +38,14 @@ class Group:
             return [acb_mat([[loop.branch.singularity.ball()]]) for loop in self._system.tour]
 
     def expected_loss(self) -> int:
-        depth = max(map(self._system.length, self._integrated), default=0)
-        return expected_loss(self._system.equation.order, depth)
+        """A guess, fitted to operators from applications. It errs high, as too few bits cost a rerun."""
+        system, order = self._system, self._system.equation.order
+        depth = max(map(system.length, self._integrated), default=0)
+        # Each derivative gains a factor of about one over the distance to the nearest singular point.
+        scale = abs(log2(system.grid.clearance(system.grid.position(system.origin))) - system.grid.bits)
+        size = (order - 1) * scale + log2(factorial(order)) + 2 * order
+        # Balls swell at each product, which in a long chain outweighs the rest.
+        return ceil(size + order * (depth.bit_length() + 1 + max(0, depth - 50) / 4))
 
     def matrices(self, bits: int) -> list[acb_mat]:
         """The matrices, from steps that each have about `bits` bits of relative accuracy."""

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice, repeat
+from itertools import chain, repeat
 from operator import floordiv, mul
 
-from gmpy2 import mpz, pack, unpack
+from gmpy2 import divexact, mpz, pack, unpack
 
 from diffactor.analytic.series.packing import Slots
 from diffactor.analytic.series.recurrence import Recurrence
@@ -48,23 +49,28 @@ def _rotation(slots: Slots) -> Callable[[mpz], mpz]:
     return times_i
 
 
-def _division(slots: Slots) -> Callable[[mpz, mpz], mpz]:
-    """Division, rounding down, of lanes below 2^(width-2) by one integer that is below it too."""
-    width, ones, mask, half = slots.width, slots.ones, slots.mask, slots.half
+def _division(slots: Slots, size: int) -> Callable[[mpz, mpz], mpz]:
+    """Minus the lanes over one divisor, rounded down. Lanes and divisor 2^size must be below 2^(width-3).
+
+    A quotient outside [-2^size, 2^size) raises ValueError.
+    """
+    width, lift, too_large = slots.width, slots.ones << size, slots.outside(size)
 
     def divide(packed: mpz, divisor: mpz) -> mpz:
         if divisor < 0:
             packed, divisor = -packed, -divisor
-        # A multiple of the divisor between 2^(width-2) and 2^(width-1) makes every lane positive.
-        bias = ones << (width - 1 - divisor.bit_length())
-        quotients = map(floordiv, unpack((packed + bias * divisor) & mask, width), repeat(divisor))
-        return pack(list(quotients), width) - bias
+        lifted = pack([lane // divisor for lane in unpack(divisor * lift - packed, width)], width)
+        if lifted & too_large:
+            raise ValueError
+        return lifted - lift
 
-    def divide_two(packed: mpz, divisor: mpz) -> mpz:
-        high = (packed + half) >> width
-        return (high // divisor << width) + (packed - (high << width)) // divisor
+    def divide_one(lane: mpz, divisor: mpz) -> mpz:
+        quotient = -lane // divisor
+        if quotient.bit_length() > size:
+            raise ValueError
+        return quotient
 
-    return {1: floordiv, 2: divide_two}.get(slots.count, divide)
+    return divide_one if slots.count == 1 else divide
 
 
 def solve_levels(sums: list[mpz], lead: list[list[mpz]], stride: int) -> list[mpz]:
@@ -103,23 +109,37 @@ class Block:
         self._size = size
         multipliers = recurrence.norm(stop) * (1 if recurrence.has_real_lead else recurrence.lead_norm(stop))
         self.slots = Slots(layout.count, size + multipliers.bit_length() + 3)
-        # Every lane is in [-2^size, 2^size) exactly when adding `_lift` sets no bit of `_too_large`.
-        self._lift = self.slots.ones << size
-        self._too_large = self.slots.mask - ((self._lift << 1) - self.slots.ones)
 
     def run(self, past: list[mpz], divisible: bool = False) -> list[mpz]:
         """The next terms, packed like those in `past`. Fewer than asked if one is too large.
 
         `divisible` promises that no lane leaves a remainder, so that one division serves them all.
         """
-        bias, rows = self.recurrence.biased_rows(self.start, self.stop, self.layout.levels)
-        if self.layout.levels == 2 and self.recurrence.has_real_lead:
-            return self._with_one_logarithm(past, bias, *chain(*rows))
-        if self.layout.levels > 1:
-            return self._with_logarithms(past, bias, rows)
-        return self._plain(
-            past, bias, floordiv if divisible else _division(self.slots), *(part[0] for part in rows)
-        )
+        levels = self.layout.levels
+        bias, rows = self.recurrence.biased_rows(self.start, self.stop, levels)
+        if levels == 1:
+            divide = self._exact_division() if divisible else _division(self.slots, self._size)
+            stream = self._plain(past, bias, divide, *(part[0] for part in rows))
+        elif levels == 2 and self.recurrence.has_real_lead:
+            stream = self._with_one_logarithm(past, bias, *chain(*rows))
+        else:
+            stream = self._with_logarithms(past, bias, rows)
+        terms: list[mpz] = []
+        with suppress(ValueError):
+            terms.extend(stream)
+        return terms
+
+    def _exact_division(self) -> Callable[[mpz, mpz], mpz]:
+        lift = self.slots.ones << self._size
+        too_large = self.slots.outside(self._size)
+
+        def divide(packed: mpz, divisor: mpz) -> mpz:
+            quotient = divexact(-packed, divisor)
+            if (quotient + lift) & too_large:
+                raise ValueError
+            return quotient
+
+        return divide
 
     def _plain(
         self,
@@ -128,12 +148,12 @@ class Block:
         divide: Callable[[mpz, mpz], mpz],
         real: Rows,
         imag: Rows | None = None,
-    ) -> list[mpz]:
-        lift, too_large, row_bias = self._lift, self._too_large, mpz(1) << bias
+    ) -> Iterator[mpz]:
+        row_bias = mpz(1) << bias
         times_i = _rotation(self.slots)
         # `window` is minus the sum of the history, and takes the bias of the rows out again.
-        history, window, terms = deque(past, len(past)), -sum(past), []
-        for row in islice(real, self.stop - self.start):
+        history, window = deque(past, len(past)), -sum(past)
+        for row in real:
             excess = window << bias
             total, divisor = sum(map(mul, row, history), excess), row[-1] - row_bias
             if imag:
@@ -141,30 +161,31 @@ class Block:
                 total += times_i(sum(map(mul, row, history), excess))
                 if other := row[-1] - row_bias:
                     total, divisor = divisor * total - other * times_i(total), divisor**2 + other**2
-            term = divide(-total, divisor)
-            if (term + lift) & too_large:
-                break
+            term = divide(total, divisor)
             window += history[0] - term
             history.append(term)
-            terms.append(term)
-        return terms
+            yield term
 
     def _with_one_logarithm(
         self, past: list[mpz], bias: int, real: Rows, slopes: Rows, *imag: Rows
-    ) -> list[mpz]:
+    ) -> Iterator[mpz]:
         """The terms of `_with_logarithms` in its commonest case, for a real R_0, in fewer operations.
 
         The few lanes of the upper level are found first. With their share added to the lower level, one
         division gives the whole term.
         """
-        slots, lift, too_large, row_bias = self.slots, self._lift, self._too_large, mpz(1) << bias
+        slots, row_bias = self.slots, mpz(1) << bias
         upper, shift = Slots(slots.count - self.layout.stride, slots.width), self.layout.stride * slots.width
-        divide, divide_upper, times_i = _division(slots), _division(upper), _rotation(slots)
+        divide, divide_upper, times_i = (
+            _division(slots, self._size),
+            _division(upper, self._size),
+            _rotation(slots),
+        )
         upper_bias, upper_mask = upper.bias, upper.mask
         history = deque(past, len(past))
         uppers = deque([((term + upper_bias) & upper_mask) - upper_bias for term in past], len(past))
-        window, upper_window, terms = -sum(history), -sum(uppers), []
-        for row, slope in islice(zip(real, slopes, strict=True), self.stop - self.start):
+        window, upper_window = -sum(history), -sum(uppers)
+        for row, slope in zip(real, slopes, strict=True):
             excess, upper_excess = window << bias, upper_window << bias
             total = sum(map(mul, row, history), excess)
             share = sum(map(mul, slope, uppers), upper_excess)
@@ -172,18 +193,15 @@ class Block:
                 other = sum(map(mul, next(imag[1]), uppers), upper_excess) << shift
                 total += times_i(sum(map(mul, next(imag[0]), history), excess) + other)
             divisor = row[-1] - row_bias
-            top = divide_upper(upper_bias - ((total + upper_bias) & upper_mask), divisor)
-            term = divide(-total - ((share + (slope[-1] - row_bias) * top) << shift), divisor)
-            if (term + lift) & too_large:
-                break
+            top = divide_upper(((total + upper_bias) & upper_mask) - upper_bias, divisor)
+            term = divide(total + ((share + (slope[-1] - row_bias) * top) << shift), divisor)
             window += history[0] - term
             upper_window += uppers[0] - top
             history.append(term)
             uppers.append(top)
-            terms.append(term)
-        return terms
+            yield term
 
-    def _with_logarithms(self, past: list[mpz], bias: int, rows: list[list[Rows]]) -> list[mpz]:
+    def _with_logarithms(self, past: list[mpz], bias: int, rows: list[list[Rows]]) -> Iterator[mpz]:
         slots, layout, row_bias = self.slots, self.layout, mpz(1) << bias
         shifts = [t * layout.stride * slots.width for t in range(1, layout.levels)]
         # S^t drops the last t levels, so they are cut before they are multiplied.
@@ -199,8 +217,8 @@ class Block:
             return total
 
         imag = zip(*rows[1], strict=True) if len(rows) == 2 else None
-        window, terms = -sum(past, mpz(0)), []
-        for taylor in islice(zip(*rows[0], strict=True), self.stop - self.start):
+        window = -sum(past, mpz(0))
+        for taylor in zip(*rows[0], strict=True):
             excess = window << bias
             total, lead = applied(taylor, excess), [[row[-1] - row_bias for row in taylor]]
             if imag:
@@ -210,25 +228,10 @@ class Block:
                     lead.append([row[-1] - row_bias for row in taylor])
             lanes = solve_levels(slots.unpack(total), lead, layout.stride)
             if max(map(mpz.bit_length, lanes)) > self._size:
-                break
+                return
             term = slots.pack(lanes)
             window += history[0] - term
             history.append(term)
             for cut, mask in zip(cuts, masks, strict=False):
                 cut.append(term & mask)
-            terms.append(term)
-        return terms
-
-    def moments(self, terms: list[mpz], period: int) -> list[list[mpz]]:
-        """The lanes of sum n(n-1)...(n-i+1) u_n over each residue of n, for each i below the order."""
-        order, sums = self.recurrence.order, []
-        stop = self.start + len(terms)
-        for residue in range(period):
-            first = (residue - self.start) % period
-            weighted = terms[first::period]
-            for i in range(order):
-                if i:
-                    factors = range(self.start + first - i + 1, stop, period)
-                    weighted = list(map(mul, weighted, factors))
-                sums.append(self.slots.unpack(sum(weighted)))
-        return sums
+            yield term

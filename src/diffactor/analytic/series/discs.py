@@ -15,7 +15,8 @@ from diffactor.analytic.series.bounds import Amplification, OrdinaryAmplificatio
 from diffactor.analytic.series.equation import LocalForm, OutOfReach
 from diffactor.analytic.series.packing import largest_bits
 from diffactor.analytic.series.recurrence import Recurrence
-from diffactor.analytic.series.summation import Goal, Lane, Series, Solution
+from diffactor.analytic.series.scatter import Lane
+from diffactor.analytic.series.summation import Goal, Series, Solution
 from diffactor.balls.magnitudes import BOUND_BITS, log2, upper_integer
 from diffactor.errors import PrecisionError
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate, repeat
+from operator import mul
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz
 
@@ -158,7 +160,7 @@ class LocalForm:
                 self._coefficients = self._expand()
             lead = self._coefficients[-1][0]
             with ctx.workprec(BOUND_BITS):
-                radius = sum((c.rad() for p in self._coefficients for c in p.coeffs()), arb(0))
+                radius = sum((sum(map(acb.rad, p.coeffs())) for p in self._coefficients), arb(0))
                 self._accuracy = -log2(radius / abs(lead))
             if self._accuracy < bits:
                 self._loss += min(work, int(bits - max(self._accuracy, -work))) + 32
@@ -170,11 +172,13 @@ class LocalForm:
         scale = self._denominator if self._denominator.bit_length() < ctx.prec else fmpz(1)
         step = self._step(scale)
         centre = start.ball() if start.anchor else acb(start.real * scale, start.imag * scale)
-        variable = acb_poly([centre if self._multiplicity else centre + step, step])
-        local, power = [], acb(1)
-        for k, poly in reversed(list(enumerate(self.equation.polynomials(scale)))):
-            shifted, shift = poly(variable) * power, order - k - self._multiplicity
+        # FLINT moves the origin three times as fast as it composes with another linear polynomial.
+        variable = acb_poly([centre if self._multiplicity else centre + step, 1])
+        powers = list(accumulate(repeat(step, self.equation.length), mul, initial=acb(1)))
+        local = []
+        for k, poly in enumerate(self.equation.polynomials(scale)):
+            scaled = acb_poly(list(map(mul, poly(variable).coeffs(), powers[order - k :])))
+            shift = order - k - self._multiplicity
             # By Fuchs' criterion the coefficients that are shifted out are exactly zero.
-            local.append(shifted.left_shift(shift) if shift >= 0 else shifted.right_shift(-shift))
-            power *= step
-        return local[::-1]
+            local.append(scaled.left_shift(shift) if shift >= 0 else scaled.right_shift(-shift))
+        return local

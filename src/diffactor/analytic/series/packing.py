@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import repeat
-from operator import add, sub
+from math import perm
+from operator import add, mul, sub
 
 from gmpy2 import mpz, pack, unpack
+
+# The weights of the moments are kept up to this index.
+TABULATED = 768
 
 
 class Slots:
@@ -27,6 +32,32 @@ class Slots:
 
     def unpack(self, packed: mpz) -> list[mpz]:
         return list(map(sub, unpack((packed + self.bias) & self.mask, self.width), repeat(self.half)))
+
+    def outside(self, size: int) -> mpz:
+        """The bits that are set only if some slot is not in [0, 2^(size+1))."""
+        return self.mask - ((self.ones << (size + 1)) - self.ones)
+
+    def moments(self, terms: list[mpz], start: int, order: int, period: int) -> list[list[mpz]]:
+        """The moments below the order of packed terms from index `start` on, for each residue apart."""
+        weights = [_falling_factorials(i, start, start + len(terms)) for i in range(1, order)]
+        sums = []
+        for residue in range(period):
+            first = (residue - start) % period
+            some = terms[first::period]
+            sums += [sum(some), *(sum(map(mul, some, factors[first::period])) for factors in weights)]
+        return list(map(self.unpack, sums))
+
+
+@cache
+def _first_falling_factorials(count: int) -> list[mpz]:
+    return [mpz(perm(n, count)) for n in range(TABULATED)]
+
+
+def _falling_factorials(count: int, start: int, stop: int) -> Sequence[mpz | int]:
+    """n(n-1)...(n-count+1) for n from `start` to `stop`."""
+    if stop <= TABULATED:
+        return _first_falling_factorials(count)[start:stop]
+    return list(map(perm, range(start, stop), repeat(count)))
 
 
 def largest_bits(values: Iterable[mpz]) -> int:

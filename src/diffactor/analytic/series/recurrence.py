@@ -78,11 +78,25 @@ class Recurrence:
     def shortened(self, bits: int) -> Recurrence:
         """The recurrence with a leading coefficient of about `bits` bits, if that is much shorter."""
         drop = self.lead_bits - bits
-        if drop < 64 + bits // 8:
+        if drop < (16 if self.error else 64 + bits // 8):
             return self
         parts = [[[c >> drop for c in row] for row in part] for part in self.parts]
         # One unit for rounding the old error, and √2 for rounding the coefficients.
         return Recurrence(parts, (self.error >> drop) + 3, self.shift + drop)
+
+    def by_source(self) -> Recurrence:
+        """The table of the R_j(m + j): polynomials in the index m of the term that they multiply.
+
+        Its `error_norm` holds only at an index `length` further on.
+        """
+        parts, offsets = [], range(self.length, -1, -1)
+        for part in self.parts:
+            rows = list(part)
+            for done in range(self.order):
+                for i in range(self.order - 1, done - 1, -1):
+                    rows[i] = list(map(add, rows[i], map(mul, rows[i + 1], offsets)))
+            parts.append(rows)
+        return Recurrence(parts, self.error, self.shift)
 
     def norm(self, n: int) -> mpz:
         """A bound on the sum of all the Taylor coefficients of all the R_j, at any index up to n."""
@@ -102,7 +116,7 @@ class Recurrence:
 
     def divisors(self, start: int, stop: int) -> Iterator[mpz]:
         """The integers by which the kernel divides: R_0(n) if it is real, else its squared modulus."""
-        real, *imag = (_values([row[-1] for row in part], start) for part in self.parts)
+        real, *imag = (values_from([row[-1] for row in part], start) for part in self.parts)
         if not self.has_real_lead:
             real = (a * a + b * b for a, b in zip(real, imag[0], strict=True))
         return islice(real, stop - start)
@@ -118,7 +132,7 @@ class Recurrence:
     def taylor(self, n: int, count: int) -> list[list[list[mpz]]]:
         """For each part and each t below `count`, the coefficient of S^t in R_s, ..., R_0 at n + S."""
         slots, parts, _ = self._pack(n)
-        return [[slots.unpack(_horner(_derivative(part, t), n)) for t in range(count)] for part in parts]
+        return [[slots.unpack(_horner(derivative(part, t), n)) for t in range(count)] for part in parts]
 
     def biased_rows(self, start: int, stop: int, count: int) -> tuple[int, list[list[Iterator[list[mpz]]]]]:
         """A number b, and the values of `taylor` plus 2^b for each n from `start` to `stop`.
@@ -129,9 +143,10 @@ class Recurrence:
 
         def rows(polynomial: list[mpz]) -> Iterator[list[mpz]]:
             constant, *higher = polynomial or [mpz(0)]
-            return map(unpack, _values([constant + slots.bias, *higher], start), repeat(slots.width))
+            values = values_from([constant + slots.bias, *higher], start)
+            return map(unpack, islice(values, stop - start), repeat(slots.width))
 
-        return slots.width - 1, [[rows(_derivative(part, t)) for t in range(count)] for part in parts]
+        return slots.width - 1, [[rows(derivative(part, t)) for t in range(count)] for part in parts]
 
 
 def _horner(coefficients: Sequence[mpz], point: int) -> mpz:
@@ -141,7 +156,7 @@ def _horner(coefficients: Sequence[mpz], point: int) -> mpz:
     return value
 
 
-def _values(coefficients: Sequence[mpz], start: int) -> Iterator[mpz]:
+def values_from(coefficients: Sequence[mpz], start: int) -> Iterator[mpz]:
     """The values of a polynomial at start, start + 1, ..., by finite differences."""
     values, differences = [_horner(coefficients, start + k) for k in range(len(coefficients))], []
     while values:
@@ -153,7 +168,7 @@ def _values(coefficients: Sequence[mpz], start: int) -> Iterator[mpz]:
     return stream
 
 
-def _derivative(coefficients: list[mpz], t: int) -> list[mpz]:
+def derivative(coefficients: list[mpz], t: int) -> list[mpz]:
     """The t-th derivative over t!."""
     return [comb(i, t) * c for i, c in enumerate(coefficients) if i >= t] if t else coefficients
 

@@ -96,7 +96,10 @@ def _leaf(recurrence: Recurrence, levels: int, period: int, start: int, stop: in
             for key, span in lanes.items()
         }
 
-    history, moments = list(map(block.slots.unpack, (past + terms)[-length:])), block.moments(terms, period)
+    history, moments = (
+        list(map(block.slots.unpack, (past + terms)[-length:])),
+        block.slots.moments(terms, start, recurrence.order, period),
+    )
     # Much of the denominator cancels as a rule, and would be carried through the whole tree.
     content = gcd(denominator, *chain(*history, *moments))
     return Jump(matrix(history), matrix(moments), fmpz(int(denominator // content)))

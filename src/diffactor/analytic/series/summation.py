@@ -9,24 +9,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from math import ceil, perm
+from math import ceil, log2, perm
 from operator import add, mul
 
 from flint import fmpz_mat
 from gmpy2 import mpz
 
 from diffactor.analytic.series.blocks import Block, Layout, solve_levels
-from diffactor.analytic.series.packing import largest_bits
+from diffactor.analytic.series.packing import Slots, largest_bits
 from diffactor.analytic.series.recurrence import Recurrence
+from diffactor.analytic.series.scatter import Lane, Scatter
 from diffactor.analytic.series.splitting import Matrix, bits_per_term, jump, product, splitting_threshold
-
-# A solution, a power of the logarithm, and 0 for the real part or 1 for the imaginary part.
-Lane = tuple[int, int, int]
+from diffactor.analytic.series.tuning import bits_worth_a_block, block_length, prefers_scatter
 
 # A block is cut where its terms would no longer fit in the processor's cache.
 LONGEST_BLOCK, SHORTEST_BLOCK, BLOCK_BITS = 768, 64, 1 << 21
-# Bits saved in the history as a whole that repay the start of a new block.
-LEAST_SAVING = 8000
+# The bits by which the terms of a block may always exceed those before it.
+LEAST_HEADROOM = 6
 ZERO = mpz(0)
 
 
@@ -75,6 +74,7 @@ class Series:
         self.terms = self.jumps = 0
         self._history: dict[Lane, list[mpz]] = {}
         self._parts = range(len(recurrence.parts))
+        self._scatter: Scatter | None = None
         self._headroom = 16
         # The history, and all terms to come, are multiples of 2^_dropped.
         self._dropped = 0
@@ -118,47 +118,69 @@ class Series:
 
     def finish(self) -> None:
         """Add terms until the rest is negligible, and account for the rest."""
-        goal = self.goal
+        goal, levels = self.goal, [solution.levels for solution in self.solutions]
         # A moderate decay is often outdone by the growth of the first terms.
         slowest = rate = max(min(goal.decay, 6.0), goal.decay - 24)
-        previous: tuple[int, float] | None = None
+        previous: tuple[int, int] | None = None
         while True:
-            tail = self._tail()
-            lead_bits = self.recurrence.lead_bits - 1
-            size, tolerance = tail.bit_length() - lead_bits - goal.precision, goal.tolerance(self.terms)
-            excess = size - tolerance
+            tail = self._scatter.tail() if self._scatter else self._tail()
+            excess = (
+                tail.bit_length()
+                - self.recurrence.lead_bits
+                + 1
+                - goal.precision
+                - goal.tolerance(self.terms)
+            )
             if excess <= 0 or not tail or self.terms >= goal.most_terms:
                 self.residuals.append((self.terms, tail))
                 return
+            # The size of the next terms, which the tail exceeds by the values of the recurrence.
+            size = max(0, tail.bit_length() - self.recurrence.lead_norm(self.terms).bit_length())
             if previous is not None and self.terms > previous[0]:
-                measured = (previous[1] - size) / (self.terms - previous[0])
-                rate = max(measured, min(slowest, 6.0) * 0.7)
+                rate = max((previous[1] - size) / (self.terms - previous[0]), min(slowest, 6.0) * 0.7)
             previous = self.terms, size
-            # Later residuals are amplified less.
-            relief = goal.tolerance(self.terms + ceil(excess / rate / 2)) - tolerance
-            excess -= max(0, min(relief, excess * 0.7))
+            if not self._scatter and prefers_scatter(self.recurrence, levels, size - self._dropped):
+                self._scatter = Scatter(self.recurrence, levels, self._history, self.terms)
+                self.residuals.append((self.terms, self._scatter.first_residual))
             # Long series go in several blocks, each packed as tightly as its terms allow.
-            bits = excess if excess < 320 else max(200, excess / 5)
-            self._advance(self._shed_bits(self.terms + ceil(bits / rate * 1.03) + 2))
+            remaining = self._terms_to_gain(excess, rate)
+            worth = bits_worth_a_block(self.recurrence, levels, max(0, size - self._dropped))
+            count = ceil(remaining / max(1, round(remaining / block_length(worth, rate)))) + 4
+            stop = self._shed_bits(self.terms + count, max(16, int(worth / count)))
+            if self._scatter:
+                self._advance_by_scatter(self._scatter, stop, size)
+            else:
+                self._advance(stop)
 
-    def _shed_bits(self, stop: int) -> int:
+    def _terms_to_gain(self, excess: float, rate: float) -> float:
+        """About how many terms, each `rate` bits below the last, make the tail `excess` bits better."""
+        recurrence, tolerance = self.recurrence, self.goal.tolerance
+        # Later residuals are amplified less, but the values of the recurrence rise.
+        relief = tolerance(self.terms + ceil(excess / rate / 2)) - tolerance(self.terms)
+        excess -= max(0, min(relief, excess * 0.7))
+        return (excess + recurrence.order * log2(1 + excess / rate / (self.terms + recurrence.length))) / rate
+
+    def _shed_bits(self, stop: int, worth: int) -> int:
         """Round away the bits that only earlier terms needed. Returns where to end the next block.
 
-        The amplification of the first residuals can ask for more bits than the result has.
+        The amplification of the first residuals can ask for more bits than the result has. To shed fewer
+        than `worth` of them does not repay the start of a block.
         """
         recurrence, spare = self.recurrence, self.goal.spare
-        length, last = recurrence.length, self.terms + recurrence.length
-        worth = max(32, LEAST_SAVING // (length * len(self._history)))
-        if (later := spare(stop)) - self._dropped < worth:
-            return stop
-        # Each of the next `length` equations continues from rounded terms. 2 exceeds √2.
-        residual = 2 * length * (recurrence.norm(last) + (length + 1) * recurrence.error_norm(last))
-        margin = max(0, residual.bit_length() - recurrence.lead_norm(max(last, stop)).bit_length() - 8)
-        if (drop := spare(self.terms) - margin) - self._dropped >= worth // 2:
-            self._history = {lane: [u >> drop << drop for u in past] for lane, past in self._history.items()}
-            self.residuals.append((self.terms, residual << drop))
-            self._dropped = drop
-        if later - margin - self._dropped < worth:
+        length, last, margin = recurrence.length, self.terms + recurrence.length, 0
+        if self._scatter:
+            self._dropped = max(self._dropped, spare(self.terms))
+        elif spare(stop) - self._dropped >= worth:
+            # Each of the next `length` equations continues from rounded terms. 2 exceeds √2.
+            residual = 2 * length * (recurrence.norm(last) + (length + 1) * recurrence.error_norm(last))
+            margin = max(0, residual.bit_length() - recurrence.lead_norm(max(last, stop)).bit_length() - 8)
+            if (drop := spare(self.terms) - margin) - self._dropped >= worth // 2:
+                self._history = {
+                    lane: [u >> drop << drop for u in past] for lane, past in self._history.items()
+                }
+                self.residuals.append((self.terms, residual << drop))
+                self._dropped = drop
+        if spare(stop) - margin - self._dropped < worth:
             return stop
         return min(stop, self.terms + 16 + self.terms // 2)
 
@@ -211,29 +233,47 @@ class Series:
                 min(stop, self.terms + 1 + size // bits_per_term(self.recurrence, layout.levels, stop)),
             )
             return
-        stop = min(
-            stop, self.terms + min(LONGEST_BLOCK, SHORTEST_BLOCK + length + BLOCK_BITS // (size * len(lanes)))
-        )
-        recurrence = self.recurrence.shortened(
-            max(size + length.bit_length() + 2, self.goal.least_table_bits - dropped)
-        )
+        stop = self._within_cache(stop, size * len(lanes))
+        recurrence = self.recurrence.shortened(self._table_bits(size))
         block = Block(recurrence, layout, size, self.terms, stop)
         past = list(map(block.slots.pack, zip(*columns, strict=True)))
         terms = block.run(past)
-        # Room for growth doubles while the terms outgrow it.
-        overflowed = self.terms + len(terms) < stop
-        self._headroom = 2 * self._headroom + 16 if overflowed else max(16, self._headroom // 2)
         self._account(recurrence, len(terms), size)
-        recent = list(map(block.slots.unpack, (past + terms[-length:])[-length:]))
-        moments = block.moments(terms, self.period)
-        if dropped:
-            recent, moments = ([[u << dropped for u in row] for row in rows] for rows in (recent, moments))
-        self._history = dict(zip(lanes, map(list, zip(*recent, strict=True)), strict=True))
-        self._add_moments(zip(lanes, zip(*moments, strict=True), strict=True))
+        recent = zip(*map(block.slots.unpack, (past + terms[-length:])[-length:]), strict=True)
+        self._history = {lane: [u << dropped for u in past] for lane, past in zip(lanes, recent, strict=True)}
+        self._add_terms(lanes, block.slots, terms, stop)
+
+    def _advance_by_scatter(self, scatter: Scatter, stop: int, term_bits: int) -> None:
+        size = max(0, term_bits - self._dropped) + self._headroom
+        stop = self._within_cache(stop, size * len(scatter.lanes))
+        slots, terms, residual = scatter.advance(
+            self.terms, stop, size, self._table_bits(size), self._dropped
+        )
+        self.residuals.append((self.terms, residual))
+        self._add_terms(scatter.lanes, slots, terms, stop)
+
+    def _within_cache(self, stop: int, term_bits: int) -> int:
+        longest = min(LONGEST_BLOCK, SHORTEST_BLOCK + self.recurrence.length + BLOCK_BITS // term_bits)
+        return min(stop, self.terms + longest)
+
+    def _table_bits(self, size: int) -> int:
+        """Enough for the errors of the table to cost no more than the divisions, with terms of this size."""
+        return max(size + self.recurrence.length.bit_length() + 2, self.goal.least_table_bits - self._dropped)
+
+    def _add_terms(self, lanes: list[Lane], slots: Slots, terms: list[mpz], stop: int) -> None:
+        """Take in the packed terms of a block that was to end at `stop`."""
+        dropped = self._dropped
+        moments = zip(*slots.moments(terms, self.terms, self.recurrence.order, self.period), strict=True)
+        shifted = ([u << dropped for u in row] for row in moments) if dropped else moments
+        self._add_moments(zip(lanes, shifted, strict=True))
         if self.kept:
-            for lane, values in zip(lanes, zip(*map(block.slots.unpack, terms), strict=True), strict=False):
+            for lane, values in zip(lanes, zip(*map(slots.unpack, terms), strict=True), strict=False):
                 self.kept[lane] += [u << dropped for u in values]
         self.terms += len(terms)
+        # Room for growth doubles while the terms outgrow it.
+        self._headroom = (
+            2 * self._headroom + 16 if self.terms < stop else max(LEAST_HEADROOM, self._headroom // 2)
+        )
 
     def _jump(self, levels: int, stop: int) -> None:
         """Add the terms up to `stop` exactly, by binary splitting, and round only what is kept."""
