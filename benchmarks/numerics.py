@@ -1,12 +1,13 @@
 """How the cost of rigorous continuation grows with ten times the precision and ten times the degree.
 
-python benchmarks/numerics.py [--crossover]
+python benchmarks/numerics.py [--crossover | --extremes]
 """
 
 import argparse
 import math
 import random
 import time
+from fractions import Fraction
 
 import diffactor
 from diffactor.analytic.series import splitting
@@ -59,6 +60,29 @@ def growth():
     table("Monodromy with two singular points 10^-k apart, 53 bits", "k", rows)
 
 
+def extremes():
+    """Long, tiny and nearly real points, large exponents, and many points."""
+    transition, evaluate = diffactor.transition_matrix, diffactor.evaluate
+    long = Fraction(random.Random(1).getrandbits(66440), 10**20000)
+    points = [Fraction(k, 100) for k in range(1000)]
+    cases = {
+        "x*Dx - 1/2 to -1 - I/10^400": lambda: transition("x*Dx - 1/2", [0, "-1 - I/10^400"]),
+        "Dx - 1 to 20,000 digits at a point of as many": lambda: evaluate(
+            "Dx - 1", [1], [0, long], digits=20000
+        ),
+        "(x^2 - 3)*Dx^2 + x + 1 from 1 to sqrt(2), 10,000 digits": lambda: transition(
+            "(x^2 - 3)*Dx^2 + x + 1", [1, "sqrt(2)"], bits=33220
+        ),
+        "x*Dx - 10^6*I from 0 to 2": lambda: transition("x*Dx - 10^6*I", [0, 2]),
+        "Dx - 10^20 from 0 to sqrt(2)/10^20": lambda: transition("Dx - 10^20", [0, "sqrt(2)/10^20"]),
+        "monodromy of x*(x - 1)*Dx - 10^160": lambda: diffactor.monodromy("x*(x - 1)*Dx - 10^160"),
+        "arctangent at 1,000 points in one call": lambda: evaluate(ARCTANGENT, [0, 1], [0], at=points),
+        "the same, one call each": lambda: [evaluate(ARCTANGENT, [0, 1], [0, point]) for point in points],
+    }
+    for title, case in cases.items():
+        print(f"{title:60} {seconds(case):>10.4f}", flush=True)
+
+
 def crossover():
     """The packed kernel alone against binary splitting from its threshold on."""
     threshold = splitting.SPLITTING_BITS
@@ -77,4 +101,6 @@ def crossover():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--crossover", action="store_true", help="time binary splitting against the kernel")
-    (crossover if parser.parse_args().crossover else growth)()
+    parser.add_argument("--extremes", action="store_true", help="time extreme points and exponents")
+    options = parser.parse_args()
+    (crossover if options.crossover else extremes if options.extremes else growth)()

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 from operator import floordiv, mul
 
-from gmpy2 import divexact, mpz, pack, unpack
+from gmpy2 import mpz, pack, unpack
 
 from diffactor.analytic.series.packing import Slots
 from diffactor.analytic.series.recurrence import Recurrence
@@ -49,14 +49,27 @@ def _rotation(slots: Slots) -> Callable[[mpz], mpz]:
     return times_i
 
 
-def _division(slots: Slots, size: int) -> Callable[[mpz, mpz], mpz]:
+def _division(slots: Slots, size: int, exact: bool = False) -> Callable[[mpz, mpz], mpz]:
     """Minus the lanes over one divisor, rounded down. Lanes and divisor 2^size must be below 2^(width-3).
 
-    A quotient outside [-2^size, 2^size) raises ValueError.
+    A quotient outside [-2^size, 2^size) raises ValueError. `exact` promises that no lane leaves a remainder.
     """
-    width, lift, too_large = slots.width, slots.ones << size, slots.outside(size)
+    width, half, lift, too_large = slots.width, slots.half, slots.ones << size, slots.outside(size)
 
-    def divide(packed: mpz, divisor: mpz) -> mpz:
+    def divide_whole(packed: mpz, divisor: mpz) -> mpz:
+        quotient = -packed // divisor
+        if (quotient + lift) & too_large:
+            raise ValueError
+        return quotient
+
+    def divide_two(packed: mpz, divisor: mpz) -> mpz:
+        high = (half - packed) >> width
+        quotient = (high // divisor << width) + (packed + (high << width)) // -divisor
+        if (quotient + lift) & too_large:
+            raise ValueError
+        return quotient
+
+    def divide_each(packed: mpz, divisor: mpz) -> mpz:
         if divisor < 0:
             packed, divisor = -packed, -divisor
         lifted = pack([lane // divisor for lane in unpack(divisor * lift - packed, width)], width)
@@ -64,13 +77,7 @@ def _division(slots: Slots, size: int) -> Callable[[mpz, mpz], mpz]:
             raise ValueError
         return lifted - lift
 
-    def divide_one(lane: mpz, divisor: mpz) -> mpz:
-        quotient = -lane // divisor
-        if quotient.bit_length() > size:
-            raise ValueError
-        return quotient
-
-    return divide_one if slots.count == 1 else divide
+    return divide_whole if exact or slots.count == 1 else divide_two if slots.count == 2 else divide_each
 
 
 def solve_levels(sums: list[mpz], lead: list[list[mpz]], stride: int) -> list[mpz]:
@@ -118,7 +125,7 @@ class Block:
         levels = self.layout.levels
         bias, rows = self.recurrence.biased_rows(self.start, self.stop, levels)
         if levels == 1:
-            divide = self._exact_division() if divisible else _division(self.slots, self._size)
+            divide = _division(self.slots, self._size, divisible)
             stream = self._plain(past, bias, divide, *(part[0] for part in rows))
         elif levels == 2 and self.recurrence.has_real_lead:
             stream = self._with_one_logarithm(past, bias, *chain(*rows))
@@ -128,18 +135,6 @@ class Block:
         with suppress(ValueError):
             terms.extend(stream)
         return terms
-
-    def _exact_division(self) -> Callable[[mpz, mpz], mpz]:
-        lift = self.slots.ones << self._size
-        too_large = self.slots.outside(self._size)
-
-        def divide(packed: mpz, divisor: mpz) -> mpz:
-            quotient = divexact(-packed, divisor)
-            if (quotient + lift) & too_large:
-                raise ValueError
-            return quotient
-
-        return divide
 
     def _plain(
         self,
