@@ -36,12 +36,9 @@ def read_number(value: object) -> Given:
         if not value.is_finite():
             raise InputError("a ball must be finite")
         return _ball(acb(value))
-    try:
-        return Ball(Point.of(exact_number(value)))
-    except InputError:
-        if isinstance(value, str) and names_a_constant(value):
-            return Transcendental(value)
-        raise
+    if isinstance(value, str) and names_a_constant(value):
+        return Transcendental(value)
+    return Ball(Point.of(exact_number(value)))
 
 
 def read_numbers(name: str, values: object) -> list[Given]:

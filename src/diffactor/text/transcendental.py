@@ -43,8 +43,10 @@ _DECIMAL = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,9})?")
 
 
 def names_a_constant(text: str) -> bool:
-    """Whether the text has a name that only this module knows."""
+    """Whether the text has a name that only this module knows. The unknown of a RootOf may have any."""
     words = set(re.findall(r"\b[^\W\d]\w*", text.lower()))
+    if any(word.startswith("root") for word in words):
+        return False
     return not words.isdisjoint((_NAMES.keys() | _FUNCTIONS.keys()) - {"i", "sqrt"})
 
 

@@ -94,6 +94,8 @@ def test_real_balls_pass_a_singular_point_and_lie_on_its_cut():
         ("log(2)", lambda: arb(2).log()),
         ("0.1*Pi^2 + I/e", lambda: acb(arb.pi() ** 2 / 10, arb(-1).exp())),
         ("sqrt(pi)/gamma(1/3) - -1e-1", lambda: arb.pi().sqrt() / (arb(1) / 3).gamma() + fmpq(1, 10)),
+        ("exp(0) + cos(0)", lambda: arb(2)),
+        ("RootOf(e^2 - 2, 1.4)", lambda: arb(2).sqrt()),
         ("exp(300)", lambda: arb(300).exp()),
         ("(1 + exp(-400)) - 1", lambda: arb(-400).exp()),
     ],
