@@ -7,9 +7,11 @@ from math import inf
 from typing import SupportsFloat, TypeAlias
 
 from diffactor.errors import InputError
+from diffactor.fields.constants import field_of
 from diffactor.fields.conversion import integer_of, scalar_of
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator, OperatorLike
+from diffactor.text.constants import without_unused_parameters
 from diffactor.text.expansion import constant_of, is_constant
 from diffactor.text.foreign import operator_of, require_operator
 from diffactor.text.parser import parse_number
@@ -58,13 +60,21 @@ def time_limit(timeout: object) -> float | None:
     return None if seconds == inf else seconds
 
 
-def exact_number(value: object) -> Scalar:
-    if isinstance(value, str):
+def exact_number(value: object, operator: Operator | None = None) -> Scalar:
+    """With an operator, the number may hold its parameters."""
+    parameters = operator.parameters if operator is not None else ()
+    if isinstance(value, str) and not parameters:
         return parse_number(value)
-    if (scalar := scalar_of(value)) is not None:
+    if (scalar := scalar_of(value)) is not None and not field_of(scalar).parameters:
         return scalar
-    if (constant := operator_of(value)) is None or not is_constant(constant):
+    constant = operator_of(value, operator.variable if operator is not None else None, parameters)
+    if constant is None or not is_constant(constant):
         raise InputError(f"expected an exact number, such as 3 or '1/2+I', not {type(value).__name__}")
+    constant = without_unused_parameters(constant)
+    if others := set(constant.parameters).difference(parameters):
+        raise InputError(
+            f"{min(others)} is not a number" + ", nor a parameter of the operator" * bool(parameters)
+        )
     return constant_of(constant)
 
 
@@ -75,8 +85,8 @@ def number_list(name: str, values: object) -> list[object]:
     return list(values)
 
 
-def exact_numbers(name: str, values: object) -> list[Scalar]:
-    return [exact_number(value) for value in number_list(name, values)]
+def exact_numbers(name: str, values: object, operator: Operator | None = None) -> list[Scalar]:
+    return [exact_number(value, operator) for value in number_list(name, values)]
 
 
 def require_initial_values(operator: Operator, count: int) -> None:
@@ -84,9 +94,9 @@ def require_initial_values(operator: Operator, count: int) -> None:
         raise InputError(f"an operator of order {operator.order} needs as many initial values, not {count}")
 
 
-def projective_point(value: object) -> Scalar | None:
-    """A number, or None for "infinity"."""
+def projective_point(value: object, operator: Operator | None = None) -> Scalar | None:
+    """An `exact_number`, or None for "infinity"."""
     # The infinities of Python, SymPy and Sage print as one of these too.
     names = ("infinity", "inf", "oo", "zoo", "∞")
     infinite = scalar_of(value) is None and str(value).strip().lower().removeprefix("+") in names
-    return None if infinite else exact_number(value)
+    return None if infinite else exact_number(value, operator)

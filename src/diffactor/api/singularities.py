@@ -90,7 +90,8 @@ def formal_solutions(operator: OperatorLike, point: Number = 0, terms: int = 6) 
 
     Parameters:
         operator: an operator in any form that `factor` takes.
-        point: an exact number, or "infinity". The solutions are in z = x - point, or 1/x at infinity.
+        point: an exact number, which may hold the operator's parameters, or "infinity". The solutions are
+            in z = x - point, or 1/x at infinity. If z is a parameter, they are in z1.
         terms: how many terms each series has.
 
     >>> print(*formal_solutions("2*x*Dx^2 + Dx - 1", terms=3), sep="\\n")
@@ -98,4 +99,5 @@ def formal_solutions(operator: OperatorLike, point: Number = 0, terms: int = 6) 
     z^(1/2)*(1 + 1/3*z + 1/30*z^2 + ...)
     """
     terms = require_positive("terms", terms, TERMS_LIMIT)
-    return FormulaList(formal_basis(place_at(nonzero_operator(operator), projective_point(point)), terms))
+    operator = nonzero_operator(operator)
+    return FormulaList(formal_basis(place_at(operator, projective_point(point, operator)), terms))

@@ -8,11 +8,13 @@ import re
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
+from diffactor.cli.explain import parameters_text
+from diffactor.cli.names import Names
 from diffactor.cli.scope import command_scope
 from diffactor.errors import InputError
 from diffactor.operators.operator import Operator
@@ -20,7 +22,6 @@ from diffactor.processes.deadline import Deadline
 from diffactor.processes.worker import Stopped
 from diffactor.text.doubts import collected_warnings
 from diffactor.text.files import STANDARD_INPUT, read_text
-from diffactor.text.parser import parse
 
 _Value = TypeVar("_Value")
 
@@ -55,26 +56,48 @@ def _text_in_time(path: str, deadline: Deadline) -> str:
     return outcome
 
 
-def _parse_with_warnings(text: str, syntax: str) -> tuple[Operator, list[str]]:
+def _parse_with_warnings(text: str, syntax: str, names: Names) -> tuple[Operator, tuple[str, ...], list[str]]:
     with collected_warnings() as warnings:
-        operator = parse(text, syntax)
-    return operator, warnings
+        written = names.read(text, syntax)
+    return names.specialized(written), written.parameters, warnings
 
 
-def read_operator(argument: str | None, syntax: str) -> Operator:
-    """The operator in a file of that name if there is one, and else in the argument itself."""
+def _read(argument: str | None, syntax: str, names: Names) -> tuple[Operator, tuple[str, ...]]:
+    """The operator, and the parameters that it had before --set."""
     source = file_or_standard_input(argument, "an operator or a file")
     is_path = source == STANDARD_INPUT or os.path.exists(source)
     with command_scope() as scope:
         try:
             text = _text_in_time(source, scope.deadline) if is_path else source
             with _naming(source, is_path):
-                operator, warnings = scope.compute("reading", _parse_with_warnings, text, syntax)
+                operator, parameters, warnings = scope.compute(
+                    "reading", _parse_with_warnings, text, syntax, names
+                )
         except Stopped as stop:
             raise Stopped(f"{stop} before the operator was read") from None
     for warning in warnings:
         print(f"diffactor: warning: {warning}", file=sys.stderr)
-    return operator
+    return operator, parameters
+
+
+def read_operators(arguments: Sequence[str | None], syntax: str, names: Names) -> list[Operator]:
+    """Each is in a file of that name if there is one, and else in the argument itself."""
+    read = [_read(argument, syntax, names) for argument in arguments]
+    parameters = sorted({name for _, written in read for name in written})
+    if unknown := names.unknown_values(parameters):
+        others = f"only {', '.join(parameters)}" if parameters else "nor any other"
+        raise InputError(f"--set: there is no parameter {unknown[0]}, {others}")
+    return [operator for operator, _ in read]
+
+
+def read_operator(argument: str | None, syntax: str, names: Names | None = None) -> Operator:
+    return read_operators([argument], syntax, names or Names())[0]
+
+
+def note_parameters(parameters: Sequence[str]) -> None:
+    """Say which names were taken, beside output that is for another program."""
+    if parameters:
+        print(f"diffactor: {parameters_text(parameters)}", file=sys.stderr)
 
 
 @contextmanager

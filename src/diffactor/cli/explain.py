@@ -20,6 +20,26 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def parameters_text(parameters: Sequence[str]) -> str:
+    return f"Parameter{'s' * (len(parameters) > 1)}: {', '.join(parameters)}."
+
+
+def _generic_lines(result: Factorization) -> list[str]:
+    """What the answer says of particular values. A polynomial is never wrapped."""
+    names = result.operator.parameters
+    meaning = (
+        f"{parameters_text(names)} The answer is generic: it treats {'them' if names[1:] else 'it'} as"
+        f" {'independent symbols' if names[1:] else 'a symbol'}, and at special values"
+        f" {'a factor' if result[1:] else 'the operator'} can split{' further' * (len(result) > 1)}."
+    )
+    denominators = [f"    {render.readable_text(poly)}" for poly in result.denominators] if result[1:] else []
+    if denominators:
+        meaning += " The product holds wherever none of these denominators vanishes:"
+    elif result[1:]:
+        meaning += " The product holds at all values."
+    return [*textwrap.wrap(meaning, _WIDTH), *denominators]
+
+
 def _argument(proof: Proof) -> str:
     """What one record shows. `after` holds the records that ruled out the other orders of a factor."""
     match proof["kind"]:
@@ -108,7 +128,7 @@ def factorization_text(result: Factorization) -> str:
     if any(proof["kind"] == "conjugates" for proof in result.proofs):
         lines[0] = lines[0].replace("is irreducible", "is irreducible over its own field")
         lines.append("--over closure writes out all the conjugate factors, over their splitting field.")
-    return "\n".join(lines)
+    return "\n".join(lines + (_generic_lines(result) if result.operator.parameters else []))
 
 
 def statistics_text(statistics: Statistics) -> str:

@@ -7,8 +7,9 @@ from argparse import Namespace
 
 from diffactor.api.supervisor import supervised
 from diffactor.cli import status
-from diffactor.cli.common import json_text, read_operator
+from diffactor.cli.common import json_text, note_parameters, read_operator
 from diffactor.cli.explain import counted, factorization_text, statistics_text
+from diffactor.cli.names import Names
 from diffactor.cli.progress import StatusLine
 from diffactor.cli.scope import command_scope
 from diffactor.factoring.driver import Options
@@ -39,7 +40,7 @@ def _search_options(options: Namespace) -> Options:
 
 def run(options: Namespace) -> int:
     with command_scope(options.timeout) as scope, StatusLine() as line:
-        operator = read_operator(options.operator, options.syntax)
+        operator = read_operator(options.operator, options.syntax, Names.of(options))
         result = supervised(
             operator,
             _search_options(options),
@@ -56,6 +57,7 @@ def run(options: Namespace) -> int:
             if options.format == "latex"
             else to_text(result.factors, options.format)
         )
+        note_parameters(operator.parameters)
         for number, proof in enumerate(result.proofs, 1):
             if not is_proof(proof):
                 print(f"diffactor: factor {number} is undecided: {proof['reason']}", file=sys.stderr)

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import diffactor
 from diffactor.cli import status
-from diffactor.cli.common import computed, json_text, read_operator
-from diffactor.cli.explain import counted, listed
-from diffactor.local.formal import Exponent
+from diffactor.cli.common import computed, json_text, note_parameters, read_operators
+from diffactor.cli.explain import counted, listed, parameters_text
+from diffactor.cli.names import Names
+from diffactor.local.formal import Exponent, local_name
 from diffactor.operators.operator import Operator
 from diffactor.text.formats import named_text
 
@@ -106,9 +107,10 @@ def _analyze(options: Namespace, operator: Operator) -> _Report:
         lines += [location] * (len(location) > width)
         lines.append(f"{location if len(location) <= width else '':{width}}  {kind:9}  {text}")
     if any(point.kind == "irregular" for point in points):
-        x = operator.variable
+        x, z, e = operator.variable, local_name("z", operator.field), local_name("e", operator.field)
         lines.append(
-            f"An exponent e stands for exp(int(e/z, z)), with z = {x} - point, or 1/{x} at infinity."
+            f"An exponent {e} stands for exp(int({e}/{z}, {z})),"
+            f" with {z} = {x} - point, or 1/{x} at infinity."
         )
     records = [
         {
@@ -141,14 +143,25 @@ _REPORTS: dict[str, Callable[..., _Report]] = {
 }
 
 
-def _output(options: Namespace, operators: list[Operator]) -> str:
+def _output(options: Namespace, operators: list[Operator], parameters: list[str]) -> str:
     report = _REPORTS[options.command](options, *operators)
     if getattr(options, "format", None):
         return named_text(report.operators, options.format, report.name)
-    return json_text(report.data) if options.json else "\n".join(report.lines)
+    if not parameters:
+        return json_text(report.data) if options.json else "\n".join(report.lines)
+    note = f"{parameters_text(parameters)} The answer is generic, and can differ at special values."
+    return (
+        json_text({"parameters": parameters, **report.data})
+        if options.json
+        else "\n".join([*report.lines, note])
+    )
 
 
 def run(options: Namespace) -> int:
     sources = [options.operator, *([options.other] if "other" in options else [])]
-    print(computed(options, _output, options, [read_operator(source, options.syntax) for source in sources]))
+    operators = read_operators(sources, options.syntax, Names.of(options))
+    parameters = sorted({name for operator in operators for name in operator.parameters})
+    print(computed(options, _output, options, operators, parameters))
+    if getattr(options, "format", None):
+        note_parameters(parameters)
     return status.PROVED

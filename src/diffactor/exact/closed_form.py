@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from diffactor.fields.constants import QQ
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.operators.operator import Operator
 from diffactor.printing.formulas import Spelling
@@ -16,7 +15,7 @@ from diffactor.printing.formulas import Spelling
 
 @dataclass(frozen=True)
 class ClosedForm:
-    """The product of the `powers`, each a polynomial and a number, with exp(argument + integral of rest)."""
+    """The product of the `powers`, each a polynomial and a scalar, with exp(argument + integral of rest)."""
 
     powers: tuple[tuple[Operator, Operator], ...]
     argument: Operator
@@ -96,10 +95,10 @@ def _powers_at(simple: Operator, pole: Poly) -> list[tuple[Operator, Operator]]:
     residue = top.leading_coefficient() / slope.leading_coefficient()
     if not top - slope * residue:
         return [(without_denominators(simple.like([pole])), simple.like([residue]))]
-    if simple.field is not QQ or pole.degree() > 2:
+    if simple.field.degree > 1 or pole.degree() > 2:
         return []
-    # The roots of a rational quadratic are still easy to read.
-    field, first = QQ.extend(pole)
+    # The roots of a quadratic over the ground are still easy to read.
+    field, first = simple.field.extend(pole)
     like = simple.over(field).like
 
     def power(root: Scalar) -> tuple[Operator, Operator]:

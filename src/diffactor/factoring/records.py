@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from diffactor.factoring.base import Conjugates
 from diffactor.factoring.task import Proof
-from diffactor.fields.constants import QQ, Field
+from diffactor.fields.constants import Field
 from diffactor.printing import render
 from diffactor.scheduling.steps import Undecided
 
@@ -19,21 +19,27 @@ def is_proof(proof: Proof) -> bool:
     return bool(proof["kind"] != "undecided")
 
 
-def field_record(field: Field, variable: str) -> dict[str, str] | None:
-    if field is QQ:
+def field_record(field: Field, variable: str) -> dict[str, str | int] | None:
+    if field.degree == 1:
         return None
     generator = render.generator_name(variable, field)
-    return {
+    record = {
         "generator": generator,
-        "minimal_polynomial": render.poly_text(field.modulus, generator),
-        "approximation": render.approximation_text(field),
+        "minimal_polynomial": render.poly_text(field.minimal_polynomial, generator),
     }
+    if render.is_function_field(field):
+        return {**record, "index": render.root_index(field)}
+    return {**record, "approximation": render.approximation_text(field.constants)}
 
 
 def with_subfield(proof: Proof, subfield: Field, field: Field) -> Proof:
     """A proof that was made over a subfield, with the way in which that lies in the field."""
-    if subfield is QQ or proof["kind"] == "order-one":
+    if subfield is field.ground or proof["kind"] == "order-one":
         return proof
+    if field.parameters:
+        # A field has one inclusion in another, so its own record is enough. No parameter is called _.
+        record = {"parameters": list(subfield.parameters), "field": field_record(subfield, "_")}
+        return {**proof, "subfield": record}
     described = {
         "modulus": [str(c) for c in subfield.modulus.coeffs()],
         "generator": [str(c) for c in field.coordinates(subfield.generator)],

@@ -6,13 +6,16 @@ import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
-from typing import Any, Literal, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, cast, overload
 
 from diffactor.factoring.records import NOT_EXAMINED, field_record, is_proof, undecided
 from diffactor.factoring.task import Proof, Statistics
 from diffactor.fields.constants import Field
 from diffactor.operators.operator import Operator
 from diffactor.printing import render
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +68,22 @@ class Factorization:
     def proved(self) -> bool:
         """Whether every factor is proved irreducible."""
         return all(map(is_proof, self.proofs))
+
+    @property
+    def denominators(self) -> tuple[Operator, ...]:
+        """With parameters, the product holds at all values for which none of these polynomials is zero.
+
+        One that holds the variable only counts as zero if all its coefficients are.
+        """
+        if not self.field.parameters:
+            return ()
+        from diffactor.fields.parametric.poles import vanishing_factors
+
+        field = cast("ParametricField", self.field)
+        cleared = [
+            f.denominator * field.primitive_scale([f.denominator, *f.numerators]) for f in self.factors
+        ]
+        return tuple(self.factors[0].like([poly]) for poly in vanishing_factors(field, cleared))
 
     def stopped(self, reason: str) -> Factorization:
         """The same, with that reason for each factor that the search has not finished with."""

@@ -79,6 +79,10 @@ class Field(ABC):
     def ball(self, scalar: ScalarLike, at: acb | None = None) -> acb:
         """The scalar at the working precision; with `at`, its conjugate for that value of a."""
 
+    def value(self, scalar: ScalarLike) -> acb:
+        """Like `ball`, with fixed transcendental numbers for any parameters. It only tells roots apart."""
+        return self.ball(scalar)
+
     @abstractmethod
     def embeddings_over(self, subfield: Field) -> list[acb]:
         """The values of a, at the working precision, under the embeddings that fix the subfield."""
@@ -103,7 +107,7 @@ class Field(ABC):
 
     @abstractmethod
     def extend(self, poly: Poly, near: acb | None = None) -> tuple[Field, Scalar]:
-        """Like `adjoin`, with a small defining polynomial, for the root nearest to `near`."""
+        """Like `adjoin`, with a small defining polynomial, for the root with its `value` nearest `near`."""
 
     @property
     @abstractmethod

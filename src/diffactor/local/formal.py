@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from diffactor.fields.constants import QQ, Field
+from diffactor.fields.constants import Field
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass
 from diffactor.local.frames import normal_form
 from diffactor.local.newton import Part
 from diffactor.local.places import Place
 from diffactor.operators.operator import Operator
-from diffactor.operators.relative import is_rational
 from diffactor.printing.formulas import Formula, Spelling
+from diffactor.printing.letters import unused_name
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,20 @@ class FormalSolution(Formula):
                 factors += [logarithm if k == 1 else spelling.power(logarithm, str(k))] * (k > 0)
                 terms.append(spelling.times.join(factors))
         text = terms[0] if len(terms) == 1 else spelling.group(spelling.sum(terms))
-        exponent = _rising_text(spelling, value)
+        exponent, z = _rising_text(spelling, value), spelling.name(local_name("z", value.field))
         if value.denominator.degree():
-            growth = spelling.call("exp", spelling.integral(spelling.over(exponent, "z"), "z"))
+            growth = spelling.call(
+                "exp", spelling.integral(spelling.over(exponent, z), local_name("z", value.field))
+            )
             text = growth + spelling.times + text
         elif value:
-            text = spelling.power("z", exponent) + spelling.times + text
+            text = spelling.power(z, exponent) + spelling.times + text
         return _with_definitions(spelling, text, self.exponent.z, self.series[0].field)
+
+
+def local_name(letter: str, field: Field) -> str:
+    """The name of a local variable: the letter, with a number if a parameter has taken it."""
+    return unused_name(letter, field.parameters)
 
 
 def _rising_text(spelling: Spelling, laurent: Operator) -> str:
@@ -71,7 +78,12 @@ def _rising_text(spelling: Spelling, laurent: Operator) -> str:
 
 
 def _with_definitions(spelling: Spelling, text: str, z: Operator, field: Field) -> str:
-    return spelling.where(text, field, z.variable, [f"z = {spelling.function(z)}"] * (z.degree > 1))
+    return spelling.where(
+        text,
+        field,
+        z.variable,
+        [f"{spelling.name(local_name('z', field))} = {spelling.function(z)}"] * (z.degree > 1),
+    )
 
 
 def _classes(place: Place) -> Iterator[tuple[Part, ExponentClass, Field, Scalar]]:
@@ -81,13 +93,13 @@ def _classes(place: Place) -> Iterator[tuple[Part, ExponentClass, Field, Scalar]
 
 
 def _exponent(place: Place, part: Part, field: Field, power: Scalar, multiplicity: int) -> Exponent:
-    frame, variable = part.frame, "z" if part.frame.ramification == 1 else "t"
+    frame, variable = part.frame, local_name("z" if part.frame.ramification == 1 else "t", field)
     numerator = frame.twist_numerator(field) + field.poly([power]).left_shift(len(frame.twist))
     denominator = field.poly([frame.ramification]).left_shift(len(frame.twist))
     value = Operator([numerator], denominator, field, variable)
     z = Operator([field.poly([frame.scale]).left_shift(frame.ramification)], 1, field, variable)
-    if is_rational(value) and is_rational(z):
-        value, z = value.over(QQ), z.over(QQ)
+    if not any(c for f in (value, z) for poly in f.numerators for c in field.components(poly)[1:]):
+        value, z = value.over(field.ground), z.over(field.ground)
     return Exponent(value, z, multiplicity, field.degree // place.field.degree * frame.ramification)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection
+from itertools import count
 
 _SMALL = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi"
@@ -58,3 +59,8 @@ def matching(name: str, names: Collection[str]) -> str | None:
         return name
     found = [other for other in names if letter_of(other) == letter_of(plain_name(name))]
     return found[0] if len(found) == 1 else None
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """The name, or else the first of name1, name2, ... that is free."""
+    return next(new for k in count() if (new := f"{name}{k or ''}") not in taken)

@@ -13,6 +13,7 @@ from flint import acb, arb, ctx, fmpq, fmpz
 from diffactor.fields.constants import QQ, Field
 from diffactor.fields.numbers import Algebraic, Parametric
 from diffactor.fields.protocols import Poly, Scalar
+from diffactor.printing.letters import GREEK
 
 if TYPE_CHECKING:
     from diffactor.fields.parametric.field import ParametricField
@@ -20,11 +21,6 @@ if TYPE_CHECKING:
 
 # Where no derivation names the variable, only these are taken for it: in y'' + k^2*y = 0, k is a parameter.
 USUAL_VARIABLES = ("x", "t", "z", "s", "u", "X", "T", "Z")
-
-# Names that LaTeX has a command for.
-_GREEK = re.compile(
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
-)
 
 
 class Operator(Protocol):
@@ -199,14 +195,21 @@ def is_function_field(field: Field) -> bool:
     return bool(field.parameters) and cast("ParametricField", field).is_extension
 
 
+def root_index(field: Field) -> int:
+    """Which root of its polynomial the generator of a function field is, from 1."""
+    return cast("ParametricField", field).position + 1
+
+
 def root_text(field: Field) -> str:
     """The generator of a field, as `parse` and Maple read it."""
-    if is_function_field(field):
-        position = cast("ParametricField", field).position
-        return (
-            f"RootOf({poly_text(field.minimal_polynomial, '_Z')}{f', index={position + 1}' * (position > 0)})"
-        )
-    return f"RootOf({poly_text(field.constants.modulus, '_Z')}, {approximation_text(field.constants)})"
+    polynomial = poly_text(field.minimal_polynomial, "_Z")
+    if not is_function_field(field):
+        return f"RootOf({polynomial}, {approximation_text(field.constants)})"
+    return (
+        f"RootOf({polynomial}, index={index})"
+        if (index := root_index(field)) > 1
+        else f"RootOf({polynomial})"
+    )
 
 
 def definition_text(field: Field, variable: str) -> str:
@@ -242,7 +245,7 @@ def operator_text(operator: Operator, generator: str | None = None) -> str:
 
 def latex_name(name: str) -> str:
     base, _, index = name.partition("_")
-    base = f"\\{base}" if _GREEK.fullmatch(base) else base if len(base) == 1 else f"\\mathit{{{base}}}"
+    base = f"\\{base}" if base in GREEK else base if len(base) == 1 else f"\\mathit{{{base}}}"
     return f"{base}_{{{index}}}" if index else base
 
 

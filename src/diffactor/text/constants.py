@@ -4,19 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cmp_to_key
-from typing import cast
+from functools import cached_property, cmp_to_key
+from typing import TYPE_CHECKING, cast
 
 from flint import acb, acb_poly, arb, ctx
 
 from diffactor.errors import InputError
-from diffactor.fields.constants import QQ, Field, field_of
-from diffactor.fields.matrices import charpoly, echelon, kernel
+from diffactor.fields.constants import QQ, Field, field_of, with_parameters
+from diffactor.fields.descent import descent
+from diffactor.fields.matrices import charpoly, echelon
 from diffactor.fields.numbers import as_rational
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.fields.roots import nearest_index
 from diffactor.operators.operator import Operator
+from diffactor.printing.render import is_function_field
 from diffactor.text.limits import MAX_FIELD_DEGREE, MAX_ROOT_BITS
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
+    from diffactor.text.functions import Functions
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,11 @@ def _argument(ball: acb) -> arb:
     return (acb(ball.real) if ball.imag.contains(0) else ball).arg()
 
 
+def principal_root(ball: acb, index: int) -> acb:
+    """Its argument is that of the radicand, in (-pi, pi], over the index."""
+    return abs(ball).root(index) * acb(0, _argument(ball) / index).exp()
+
+
 def _counterclockwise(first: _Root, second: _Root) -> int:
     u, v = (a + 2 * arb.pi() if a < 0 else a for a in (_argument(first.ball), _argument(second.ball)))
     if u.overlaps(v):
@@ -74,6 +85,13 @@ class Constants:
     def __init__(self) -> None:
         self.field: Field = QQ
         self._radicals: dict[tuple[Scalar, int], Scalar] = {}
+
+    @cached_property
+    def functions(self) -> Functions:
+        """The roots that depend on parameters have a field of their own, so that numbers stay numbers."""
+        from diffactor.text.functions import Functions
+
+        return Functions()
 
     def _choose(self, poly: Poly, pick: Callable[[list[_Root]], _Root]) -> Scalar:
         field, poly = self.field, self.field.poly(poly)
@@ -107,15 +125,16 @@ class Constants:
         return list(balls.roots(tol=arb(2) ** (-ctx.prec // 2), maxprec=2 * ctx.prec))
 
     def radical(self, radicand: Scalar, index: int) -> Scalar:
-        """The principal root: its argument is that of the radicand, in (-pi, pi], over the index."""
+        """The principal root."""
         if not radicand or index == 1:
             return radicand
+        if field_of(radicand).parameters:
+            return self.functions.radical(radicand, index)
         if not 1 <= index <= MAX_FIELD_DEGREE:
             raise InputError(f"the index of a radical must be from 1 to the limit of {MAX_FIELD_DEGREE}")
 
         def principal(roots: list[_Root]) -> _Root:
-            ball = field_of(radicand).ball(radicand)
-            return _nearest(roots, abs(ball).root(index) * acb(0, _argument(ball) / index).exp())
+            return _nearest(roots, principal_root(field_of(radicand).ball(radicand), index))
 
         if (radicand, index) not in self._radicals:
             poly = self.field.poly([-radicand, *[0] * (index - 1), 1])
@@ -153,42 +172,63 @@ class Constants:
 
 def _own_field(field: Field, scalar: Scalar) -> Field:
     """The field that one scalar generates."""
+    ground = field.ground
     multiples = [field.coordinates(scalar * field.generator**k) for k in range(field.degree)]
-    ((minimal, _),) = QQ.factor(charpoly(QQ, multiples))
+    ((minimal, _),) = ground.factor(charpoly(ground, multiples))
     if minimal.degree() == field.degree:
         return field
     bits = 256
     while True:
         with ctx.workprec(bits):
-            own, root = QQ.extend(minimal, near=field.ball(scalar))
+            own, root = ground.extend(minimal, near=field.value(scalar))
         if root == scalar:
             return own
         bits *= 2
 
 
-def smallest_field(field: Field, scalars: Iterable[Scalar]) -> tuple[Field, Callable[[Scalar], Scalar]]:
-    """The subfield that the scalars generate, and the map into it: sqrt(2)*I needs degree 2, not 4."""
-    subfield: Field = QQ
-    for row in echelon(QQ, [field.coordinates(c) for c in scalars if as_rational(c) is None]):
+def smallest_field(field: Field, scalars: Iterable[Scalar]) -> Field:
+    """The subfield that the scalars generate over the ground: sqrt(2)*I needs degree 2, not 4."""
+    subfield = field.ground
+    for row in echelon(subfield, [field.coordinates(c) for c in scalars if as_rational(c) is None]):
         subfield = subfield.join(_own_field(field, field.element(row)))
         if subfield.degree == field.degree:
-            return field, field
-    basis = [field.coordinates(subfield.generator**k) for k in range(subfield.degree)]
+            return field
+    return subfield
 
-    def descend(scalar: Scalar) -> Scalar:
-        rows = [list(row) for row in zip(*basis, field.coordinates(-scalar), strict=True)]
-        (relation,) = kernel(QQ, rows, subfield.degree + 1)
-        return subfield.element(relation[:-1])
 
-    return subfield, descend
+def over_subfield(operator: Operator, subfield: Field) -> Operator:
+    """ValueError if a coefficient lies outside the subfield."""
+    if subfield is operator.field or subfield.degree == 1:
+        return operator.over(subfield)
+    descend = descent(operator.field, subfield)
+    polys = (operator.denominator, *operator.numerators)
+    denominator, *numerators = ([descend(c) for c in poly.coeffs()] for poly in polys)
+    return Operator(numerators, denominator, subfield, operator.variable)
 
 
 def over_smallest_field(operator: Operator) -> Operator:
-    if operator.field is QQ or operator.field.parameters:
+    """It keeps all its parameters."""
+    field, polys = operator.field, (operator.denominator, *operator.numerators)
+    if field.degree == 1:
         return operator
-    polys = [poly.coeffs() for poly in (operator.denominator, *operator.numerators)]
-    field, descend = smallest_field(operator.field, (c for poly in polys for c in poly))
-    if field is operator.field:
+    if not field.parameters or is_function_field(field):
+        return over_subfield(operator, smallest_field(field, (c for poly in polys for c in poly.coeffs())))
+    from diffactor.fields.parametric.terms import terms
+
+    own = cast("ParametricField", field)
+    numbers = (term.coefficient for poly in polys for term in terms(own.poly(poly))[0])
+    constants = smallest_field(field.constants, numbers)
+    return over_subfield(operator, field if constants is field.constants else field.ground.join(constants))
+
+
+def without_unused_parameters(operator: Operator) -> Operator:
+    field = operator.field
+    if not field.parameters or is_function_field(field):
         return operator
-    denominator, *numerators = ([descend(c) for c in poly] for poly in polys)
-    return Operator(numerators, denominator, field, operator.variable)
+    polys = map(cast("ParametricField", field).poly, (operator.denominator, *operator.numerators))
+    used = {name for poly in polys for name in poly.occurring()}
+    return (
+        operator
+        if len(used) == len(field.parameters)
+        else operator.over(with_parameters(field.constants, sorted(used)))
+    )

@@ -16,6 +16,8 @@ from diffactor.text.tokens import Tokens
 
 LINES_ARE_ONE = "the lines are read as one operator, though each could be one: indent those that continue"
 _IDENTITY = "I is read as sqrt(-1): if it is the identity, write 1 in its place (or sqrt(-1) to confirm)"
+# Where the text has no variable, one of these may be meant for it.
+_OTHER_VARIABLES = frozenset({"r", "rho", "tau", "xi", "eta", "zeta"})
 
 
 class InputWarning(UserWarning):
@@ -47,6 +49,11 @@ def warn_of_doubts(tokens: Tokens, symbols: Symbols) -> None:
     if "=" in tokens.present and (number := re.match(r"\s*(\([0-9.]+\))\s+[\w\\(]", tokens.original)):
         _warn(f"{number[1]} is read as a factor: if it is the number of the equation, remove it")
     _warn_of_identity(tokens, symbols)
+    if symbols.is_assumed and (symbols.unknown or symbols.derivations or symbols.thetas):
+        for name in _OTHER_VARIABLES.intersection(symbols.parameters):
+            _warn(
+                f"{name} is read as a parameter: if it is the variable, give --variable (variable= in Python)"
+            )
 
 
 def _warn_of_identity(tokens: Tokens, symbols: Symbols) -> None:

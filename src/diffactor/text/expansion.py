@@ -52,7 +52,7 @@ def _full_degree(operator: Dense) -> int:
     return max(operator.degree, int(operator.denominator.degree()))
 
 
-def _check_shape(order: int, degree: int, parameter_degree: int = 0) -> None:
+def check_shape(order: int, degree: int, parameter_degree: int = 0) -> None:
     if parameter_degree > limits.MAX_PARAMETER_DEGREE:
         raise InputError(f"the degree in the parameters is past the limit of {limits.MAX_PARAMETER_DEGREE:,}")
     if order > limits.MAX_ORDER:
@@ -137,17 +137,27 @@ class Expansion:
         from diffactor.fields.parametric.terms import poly_from_terms
 
         ground, count = cast("ParametricField", self._ground), len(self._ground.parameters)
-        rows: dict[int, dict[Scalar, dict[tuple[int, ...], fmpq]]] = defaultdict(lambda: defaultdict(dict))
+        rational: dict[int, dict[tuple[int, ...], fmpq]] = defaultdict(dict)
+        parts: dict[int, list[Poly]] = defaultdict(list)
         for coefficient, degree, order, powers in monomials:
-            scale, rational = (ONE, coefficient) if isinstance(coefficient, fmpq) else (coefficient, ONE)
-            terms, key = rows[order][scale], (degree, *exponents(powers, count))
-            terms[key] = terms[key] + rational if key in terms else rational
-        polys = [field.poly([])] * (max(rows) + 1)
-        for order, parts in rows.items():
-            for scale, terms in parts.items():
-                polys[order] += poly_from_terms(ground, [terms]) * scale
-                self._spend(polynomial_bits(term_count(polys[order]), 0, 1))
+            terms, key = rational[order], (degree, *exponents(powers, count))
+            if isinstance(coefficient, fmpq):
+                terms[key] = terms[key] + coefficient if key in terms else coefficient
+            else:
+                self._spend(scalar_bits(coefficient, reduced=False))
+                parts[order].append(poly_from_terms(ground, [{key: 1}]) * field(coefficient))
+        polys = [field.poly([])] * (max(rational) + 1)
+        for order, terms in rational.items():
+            self._spend(polynomial_bits(max((key[0] for key in terms), default=0), 0, 1))
+            polys[order] = self._sum_of_polys([field.poly(poly_from_terms(ground, [terms])), *parts[order]])
         return polys
+
+    def _sum_of_polys(self, polys: list[Poly]) -> Poly:
+        if len(polys) == 1:
+            return polys[0]
+        first, second = self._sum_of_polys(polys[::2]), self._sum_of_polys(polys[1::2])
+        self._spend(polynomial_bits(term_count(first) + term_count(second), 0, 1))
+        return first + second
 
     def _polys(self, monomials: list[Monomial], field: Field) -> list[Poly]:
         rows: dict[int, list[Scalar]] = defaultdict(list)
@@ -194,7 +204,7 @@ class Expansion:
         if self._is_put_off(a.cost_of_sum(b)) or isinstance(first, Size) or isinstance(second, Size):
             return a.plus(b)
         total = first + second
-        _check_shape(0, _full_degree(total), parameter_degree(total))
+        check_shape(0, _full_degree(total), parameter_degree(total))
         return total
 
     def _total(self, scalars: list[Scalar]) -> Scalar:
@@ -224,7 +234,7 @@ class Expansion:
             return right if left else left
         a, b = Size.of(left), Size.of(right)
         order = a.order + b.order
-        _check_shape(order, a.full_degree + b.full_degree, a.parameter_degree + b.parameter_degree)
+        check_shape(order, a.full_degree + b.full_degree, a.parameter_degree + b.parameter_degree)
         commuting = commuting or not has_variable(right)
         if (
             self._is_put_off(a.cost_of_product(b, commuting))
@@ -250,7 +260,7 @@ class Expansion:
         ):
             degree, order = left.degree + right.degree, left.order + right.order
             powers = left.powers + right.powers
-            _check_shape(order, degree, powers and total_degree(powers))
+            check_shape(order, degree, powers and total_degree(powers))
             if right.coefficient is ONE:
                 return Monomial(left.coefficient, degree, order, powers)
             self._spend(pair_bits(left.coefficient, right.coefficient, product=True))
@@ -282,13 +292,15 @@ class Expansion:
     def power(self, base: Value, exponent: int) -> Value:
         if exponent < 0:
             return self.power(self.invert(base), -exponent)
-        _check_shape(base.order * exponent, base.degree * exponent)
+        check_shape(base.order * exponent, base.degree * exponent)
         if exponent > limits.MAX_EXPONENT:
             raise InputError(f"the exponent is past the limit of {limits.MAX_EXPONENT:,}")
         if isinstance(base, Monomial) and field_of(base.coefficient).parameters:
-            base = self._dense(base)  # whose powers are forecast
+            # A low power of the generator is one term. Any other is forecast.
+            is_small = term_count(base.coefficient) == 1 and exponent < field_of(base.coefficient).degree
+            base = base if is_small else self._dense(base)
         if isinstance(base, Monomial) and (self._commuting or not (base.order and base.degree)):
-            _check_shape(0, 0, total_degree(base.powers) * exponent)
+            check_shape(0, 0, total_degree(base.powers) * exponent)
             coefficient = base.coefficient
             if (
                 isinstance(coefficient, Algebraic)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from diffactor.errors import InputError
@@ -11,6 +12,7 @@ from diffactor.fields.conversion import scalar_of
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
 from diffactor.printing.letters import matching
+from diffactor.printing.render import USUAL_VARIABLES
 from diffactor.processes.locking import exclusive
 from diffactor.text import sage, symbolic
 from diffactor.text.constants import over_smallest_field
@@ -39,11 +41,13 @@ def _converted(value: object, variable: str | None, parameters: tuple[str, ...])
     if (scalar := scalar_of(value)) is not None:
         return Operator([scalar], 1, field_of(scalar), variable or "x")
     if symbolic.is_sympy(value):
-        return symbolic.read_sympy(value, variable)
+        return symbolic.read_sympy(value, variable, parameters)
     if sage.is_ore_operator(value):
         return sage.from_ore_algebra(value)
     if sage.is_sage(value):
-        return sage.read_function(value, variable, _from_text)
+        return sage.read_function(
+            value, variable, parameters, lambda text: _from_text(text, variable, parameters)
+        )
     return None
 
 
@@ -69,10 +73,12 @@ def operators_of(value: object) -> tuple[list[Operator], bool]:
 
 def _from_text(text: str, variable: str | None, parameters: tuple[str, ...] = ()) -> Operator:
     if variable is not None:
-        try:
+        with suppress(InputError):  # it may be an equation, or have other names
             return over_smallest_field(read_operator(text, "auto", {}, variable, parameters))
-        except InputError:
-            pass  # it may be an equation, or use another name for the derivation
+        with suppress(InputError):  # it may have another variable
+            operator = parse(text, variable=variable)
+            if set(operator.parameters).intersection(USUAL_VARIABLES).issubset(parameters):
+                return operator
     return parse(text)
 
 
@@ -113,15 +119,6 @@ def specialized(operator: Operator, values: Sequence[tuple[object, object]]) -> 
         numbers[name] = parameter_value(name, value)
     if not numbers:
         return operator
-    from diffactor.fields.parametric.specialization import Specialization
+    from diffactor.text.values import with_values
 
-    to_values = Specialization(operator.field, numbers)
-    # Fractions that only make the denominator monic must go: 1/(a*x + 1) has a value at a = 0.
-    scale = operator.field.primitive_scale([operator.denominator, *operator.numerators])
-    denominator, *numerators = (
-        to_values.poly(p * scale) for p in (operator.denominator, *operator.numerators)
-    )
-    if not denominator:
-        vanishing = operator.like([operator.denominator * scale])
-        raise InputError(f"the denominator {vanishing} vanishes at these values of {', '.join(numbers)}")
-    return over_smallest_field(Operator(numerators, denominator, to_values.field, operator.variable))
+    return with_values(operator, numbers)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import keyword
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 
 from diffactor.errors import InputError
 from diffactor.factoring.results import Factorization
-from diffactor.fields.constants import QQ
+from diffactor.fields.constants import QQ, Field
 from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.printing import render
+from diffactor.printing.letters import GREEK, unused_name
 from diffactor.processes.locking import exclusive
 from diffactor.text.foreign import operators_of
 
@@ -31,22 +33,47 @@ def _sage_algebra(variable: str) -> str:
     return f"Dops = OreAlgebra(Pols.fraction_field(), {derivation}); D{variable} = Dops.gen()"
 
 
+def _renaming(names: Sequence[str], spell: Callable[[str], str], reserved: Collection[str]) -> dict[str, str]:
+    """Distinct spellings for another system. A name that is reserved there gets a number."""
+    spelled: dict[str, str] = {}
+    for name in sorted(names, key=lambda name: spell(name) != name):
+        others = set(names) - {name}
+        spelled[name] = unused_name(spell(name), {*reserved, *spelled.values(), *others})
+    return spelled
+
+
+def _sage_field(field: Field, style: render.Style) -> list[str]:
+    """The lines that define K."""
+    generator, numbers, lines = style.generator, field.constants, []
+    is_extension, base = render.is_function_field(field), "QQ"
+    if numbers is not QQ and not is_extension:
+        modulus = f"QQ['{generator}']('{render.poly_text(numbers.modulus, generator)}')"
+        lines.append(
+            f"K.<{generator}> = NumberField({modulus}, embedding={render.approximation_text(numbers)})"
+        )
+        base = "K"
+    if field.parameters:
+        names = ", ".join(map(style.name, field.parameters))
+        lines.append(f"K = PolynomialRing({base}, '{names}').fraction_field(); {names}, = K.gens()")
+    if is_extension:
+        lines.append(f"{generator} = K['{generator}'].gen()")
+        lines.append(f"K.<{generator}> = K.extension({style.poly(field.minimal_polynomial, generator)})")
+    return lines
+
+
 def _sage(operators: Sequence[Operator], list_name: str | None) -> str:
     field, variable, name = operators[0].field, operators[0].variable, list_name or "L"
     if not {variable, f"D{variable}"}.isdisjoint({name, *_SAGE_NAMES}):
-        variable += "_"
+        variable = unused_name(variable + "_", field.parameters)
         operators = [Operator(item.numerators, item.denominator, field, variable) for item in operators]
-    generator = render.generator_name(variable, field)
-    lines = ["from ore_algebra import OreAlgebra"]
-    if field is not QQ:
-        modulus = f"QQ['{generator}']('{render.poly_text(field.modulus, generator)}')"
-        lines.append(
-            f"K.<{generator}> = NumberField({modulus}, embedding={render.approximation_text(field)})"
-        )
-    texts = [f"Dops({render.operator_text(operator, generator)})" for operator in operators]
+    reserved = {name, *_SAGE_NAMES, "NumberField", "PolynomialRing"}
+    names = _renaming(field.parameters, lambda word: word + "_" * (word in reserved), [variable])
+    style = render.Style(render.generator_name(variable, field), radicals=False, name=names.__getitem__)
+    texts = [f"Dops({style.operator(operator)})" for operator in operators]
     return "\n".join(
         [
-            *lines,
+            "from ore_algebra import OreAlgebra",
+            *_sage_field(field, style),
             f"Pols.<{variable}> = {'QQ' if field is QQ else 'K'}[]",
             _sage_algebra(variable),
             f"{name} = {_bracketed(texts, '[]' if list_name else '')}",
@@ -61,19 +88,32 @@ def _maple(operators: Sequence[Operator], list_name: str | None) -> str:
     return _bracketed([style.operator(operator) for operator in operators], "[]" if list_name else "")
 
 
+def _mathematica_name(name: str) -> str:
+    if name in GREEK - {"pi", "Pi"}:
+        return f"\\[{'Capital' * name[0].isupper()}{name.capitalize()}]"
+    return name.replace("_", "")
+
+
 def _mathematica(operators: Sequence[Operator], list_name: str | None) -> str:
-    # An underscore would make the variable a pattern.
+    # An underscore would make a name a pattern.
     field, variable = operators[0].field, operators[0].variable.replace("_", "")
-    unknown, root = "f" if variable == "y" else "y", ""
+    names = _renaming(field.parameters, _mathematica_name, [variable, *"CDEIKNO", "Pi"])
+    taken = {variable, *names.values()}
+    unknown = next((name for name in "yfuw" if name not in taken), unused_name("y", taken))
+    style = render.Style("", sqrt_form="Sqrt[{}]", name=names.__getitem__)
     if field.degree > 2:
-        near = render.approximation_text(field).replace("e+", "e").replace("e", "*^")
-        root = f"Root[{{{render.poly_text(field.modulus, '#1')} &, {near}}}]"
+        polynomial = style.poly(field.minimal_polynomial, "#1")
+        if render.is_function_field(field):
+            root = f"Root[{polynomial} &, {render.root_index(field)}]"
+        else:
+            near = render.approximation_text(field.constants).replace("e+", "e").replace("e", "*^")
+            root = f"Root[{{{polynomial} &, {near}}}]"
+        style = replace(style, generator=root)
 
     def derivative(k: int) -> str:
         head = unknown + "'" * k if k <= 3 else f"Derivative[{k}][{unknown}]"
         return f"{head}[{variable}]"
 
-    style = render.Style(root, sqrt_form="Sqrt[{}]")
     texts = [style.combination(item, variable, derivative) for item in operators]
     return _bracketed(texts, "{}" if list_name else "")
 

@@ -12,10 +12,19 @@ from diffactor.fields.numbers import as_integer, as_rational
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import generators
 from diffactor.text.constants import Constants
-from diffactor.text.expansion import ONE, Expansion, Monomial, Value, has_variable, is_constant, is_zero
+from diffactor.text.expansion import (
+    ONE,
+    Expansion,
+    Monomial,
+    Value,
+    check_shape,
+    has_variable,
+    is_constant,
+    is_zero,
+)
 from diffactor.text.factored import FactoredIntegers
 from diffactor.text.kinds import not_homogeneous
-from diffactor.text.powers import unit_powers
+from diffactor.text.powers import total_degree, unit_powers
 from diffactor.text.symbols import Symbols
 from diffactor.text.tokens import Tokens, shortened
 
@@ -30,6 +39,9 @@ Expression: TypeAlias = Value | Applied
 
 END = ""
 ENDS_PRODUCT = frozenset({"+", "-", ")", ",", "=", "where", END})
+_AFTER_FACTOR = ENDS_PRODUCT | {"*", "/"}
+# With these bounds no packed exponent overflows within a stride.
+_SMALL_EXPONENTS, _LONGEST_STRIDE = {str(k): k for k in range(1000)}, 200
 NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:(?:[eE]|\*\^)\+?(-?[0-9]+))?")
 
 
@@ -54,12 +66,15 @@ class Grammar(ABC):
         )
         x, symbol = Monomial(ONE, degree=1), Monomial(ONE, order=1)
         self._d: Value = generators(symbols.variable)[1] if only_theta else symbol
+        self._letters = {
+            name: Monomial(ONE, powers=unit_powers(k)) for k, name in enumerate(symbols.parameters)
+        }
+        self._letters[symbols.variable] = x
         self._values: dict[str, Value] = {
             **{name: Monomial(value) for name, value in constants.items()},
-            **{name: Monomial(ONE, powers=unit_powers(k)) for k, name in enumerate(symbols.parameters)},
             **dict.fromkeys(symbols.derivations, symbol),
             **dict.fromkeys(symbols.thetas, symbol if only_theta else Monomial(ONE, 1, 1)),
-            symbols.variable: x,
+            **self._letters,
             "#": x,
         }
         self._asks = syntax == "auto" or (syntax == "maple" and not commuting)
@@ -125,6 +140,8 @@ class Grammar(ABC):
         total = self._power()
         operators = [total] if not isinstance(total, Applied) and total.order > 0 else []
         sign = "*"
+        if isinstance(total, Monomial) and not total.order:
+            total = self._times_letters(total)
         while (word := self._words[self._at]) not in ENDS_PRODUCT:
             start = self._at
             if word in ("*", "/"):
@@ -140,6 +157,21 @@ class Grammar(ABC):
                 self._watch_order(start, operators, factor)
             total, sign = self._multiply(total, factor), word
         return self._negate(total) if negative else total
+
+    def _times_letters(self, term: Monomial) -> Monomial:
+        """Take the factors of 3*x^2*a*b^5 in one stride: expanded text is little else."""
+        words, at, degree, powers = self._words, self._at, term.degree, term.powers
+        while words[at] == "*" and (letter := self._letters.get(words[at + 1])):
+            is_power = words[at + 2] == "^" and words[at + 3] in _SMALL_EXPONENTS
+            exponent, after = (_SMALL_EXPONENTS[words[at + 3]], at + 4) if is_power else (1, at + 2)
+            if words[after] not in _AFTER_FACTOR or at - self._at > _LONGEST_STRIDE:
+                break
+            at, degree, powers = after, degree + letter.degree * exponent, powers + letter.powers * exponent
+        if at == self._at:
+            return term
+        self.blamed, self._at = self._at, at
+        check_shape(0, degree, total_degree(powers))
+        return Monomial(term.coefficient, degree, 0, powers)
 
     def _check_juxtaposition(self, start: int, factor: Expression, after_divisor: bool) -> None:
         """Refuse the products without a sign that are more likely something else."""

@@ -9,9 +9,10 @@ MAX_DEGREE = 100_000
 MAX_EXPONENT = 1_000_000
 MAX_FIELD_DEGREE = 64
 MAX_PARAMETERS = 20
-# The total degree in the parameters, and the degree of a field of algebraic functions of them.
 MAX_PARAMETER_DEGREE = 1000
+# The degree of a field of algebraic functions of the parameters, and the polynomial of one such root.
 MAX_FUNCTION_FIELD_DEGREE = 24
+MAX_ROOT_TERMS = 10_000
 # Bits of the polynomial that defines an algebraic number: its height times its degree over Q.
 MAX_ROOT_BITS = 100_000
 

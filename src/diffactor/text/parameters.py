@@ -125,11 +125,20 @@ class Scrutiny:
                 return self._unknown_function(name)
         return None
 
+    def as_function(self, name: str) -> str | None:
+        """The error for a name that is surely a function."""
+        is_called = not is_symbol(name) and self._brackets_after(name) and not self._as_product(name)
+        return (
+            self._unknown_function(name)
+            if _FUNCTION.fullmatch(name) or (is_called and self._as_call(name))
+            else None
+        )
+
     def against(self, name: str) -> str | None:
         """Why an undeclared name is not taken."""
         quoted = shortened(name)
-        if _FUNCTION.fullmatch(name):
-            return self._unknown_function(name)
+        if objection := self.as_function(name):
+            return objection
         if _NO_NUMBER.fullmatch(name):
             return f"unexpected {quoted}: if it is a parameter, {_DECLARE}"
         if _TRANSCENDENTAL.fullmatch(name):
@@ -205,11 +214,13 @@ class Scrutiny:
         return f"the product {'*'.join(ways[0])}: write * for a product" if ways else None
 
     def _lacks_sign(self, name: str) -> bool:
-        """Whether it is a factor without a `*`. Mathematica writes all products so, and means the name."""
+        """Whether it is a factor without a `*`, but for Mathematica's names and LaTeX's words in a font."""
         if re.search(rf"[\w'\]]\[{self._variable}\]", self._tokens.original):
             return False
         words = self._words
         return any(
             words[index - 1] not in _SIGNS | {"("} or words[index + 1] not in _SIGNS | {")"}
             for index in self._places[name]
+            if not self._tokens.is_typed_as(index, "\\")
+            and not self._tokens.text_before(index).endswith("it{")
         )

@@ -7,9 +7,10 @@ import re
 from flint import fmpq, fmpz
 
 from diffactor.errors import InputError
+from diffactor.fields.constants import field_of, with_parameters
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
-from diffactor.text.constants import Constants
+from diffactor.text.constants import Constants, without_unused_parameters
 from diffactor.text.expansion import ONE, Monomial, Value
 from diffactor.text.files import UNDECODABLE
 from diffactor.text.grammar import END, ENDS_PRODUCT, NUMBER, Applied, Expression, Grammar
@@ -142,10 +143,13 @@ class Reader(Grammar):
         self._expect("(")
         stop = self._tokens.inside(self._at - 1).stop + 1
         call = tuple(self._words[start:stop])
+        if self._symbols.variable in call:
+            raise self._fail(start, f"a root must be a constant, and cannot hold {self._symbols.variable}")
         if call not in self._roots:
             self._roots[call] = self._root(start, call[0], self._free(self._sum()))
         self._at = stop
-        return self._numbers.field(self._roots[call])
+        root = self._roots[call]
+        return root if field_of(root).parameters else self._numbers.field(root)
 
     def _root(self, start: int, function: str, value: Value) -> Scalar:
         """The rest of RootOf(p), RootOf(p, index=k), RootOf(p, near), Root(p, k) or CRootOf(p, k)."""
@@ -170,6 +174,13 @@ class Reader(Grammar):
                 self._numbers = numbers
         self._expect(")")
         self.blamed = start
+        if (operator := without_unused_parameters(operator)).parameters:
+            if point is not None:
+                raise InputError("a root that depends on parameters has no approximation: give index=")
+            return self._numbers.functions.root(
+                poly, with_parameters(operator.field, self._symbols.parameters), position
+            )
+        poly = operator.numerators[0]
         if point is not None:
             return self._numbers.root_near(poly, point)
         if function == "RootOf" or position is None:

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+import keyword
 from collections.abc import Callable, Sequence
+from functools import reduce
 from importlib import import_module
-from typing import Any
+from operator import add, mul
+from typing import TYPE_CHECKING, Any, cast
 
 from flint import fmpq
 
 from diffactor.errors import InputError
-from diffactor.fields.constants import QQ, Field, common_field, field_of
+from diffactor.fields.constants import QQ, Field, common_field, field_of, with_parameters
 from diffactor.fields.conversion import part_of, rational_of
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.operators.operator import Operator
 from diffactor.printing import render
+from diffactor.printing.letters import unused_name
 from diffactor.text.constants import over_smallest_field
-from diffactor.text.parser import parse_number
+from diffactor.text.parameters import checked_name, require_few
+from diffactor.text.parser import parse, parse_number
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.quotients import Quotient
 
 _DIGITS = 60
 
@@ -42,6 +50,8 @@ class _Numbers:
         if (rational := rational_of(number)) is not None:
             return rational
         parent = part_of(number, "parent")
+        if _is_function(number):
+            return self._function(number)
         if not hasattr(number, "minpoly") or not parent.is_exact() or parent.characteristic():
             raise InputError(f"{number} is not an exact algebraic number")
         if not part_of(parent, "is_absolute"):
@@ -50,6 +60,36 @@ class _Numbers:
             self._generators[parent] = _root(parent.gen())
         generator = self._generators[parent]
         return sum((generator**k * self(c) for k, c in enumerate(number.list())), 0 * generator)
+
+    def _function(self, function: Any) -> Scalar:
+        """A polynomial or a rational function, with every name of its ring as a parameter."""
+        if not hasattr(function, "dict"):
+            return self(function.numerator()) / self(function.denominator())
+        names = [checked_name(name, "a parameter") for name in function.parent().variable_names()]
+        require_few(names)
+        field = with_parameters(QQ, names)
+        terms = [field(0)]
+        for powers, coefficient in function.dict().items():
+            exponents = list(powers) if hasattr(powers, "__len__") else [powers]
+            factors = (field.parameter(name) ** int(e) for name, e in zip(names, exponents, strict=True) if e)
+            terms.append(reduce(mul, factors, self(coefficient)))
+        return reduce(add, terms)
+
+
+def _is_function(value: Any) -> bool:
+    """Whether this is an exact polynomial, or a quotient of two."""
+    parent = part_of(value, "parent")
+    if not part_of(parent, "is_exact") or part_of(parent, "characteristic") or hasattr(value, "minpoly"):
+        return False
+    return bool(hasattr(value, "derivative") and hasattr(value, "numerator") and part_of(parent, "ngens"))
+
+
+def _with_variable(scalar: Scalar, variable: str) -> Operator:
+    """A rational function of parameters, of which one may be the variable."""
+    field = field_of(scalar)
+    constant = Operator([scalar], 1, field, unused_name("x", field.parameters))
+    others = tuple(name for name in field.parameters if name != variable)
+    return parse(str(constant), "sage", parameters=others, variable=variable)
 
 
 def _root(number: Any) -> Scalar:
@@ -80,30 +120,38 @@ def _numerator_and_denominator(function: Any) -> tuple[Any, Any]:
 
 def from_ore_algebra(operator: Any) -> Operator:
     algebra = operator.parent()
-    if algebra.ngens() != 1 or algebra.base_ring().ngens() != 1 or not algebra.is_D():
+    if algebra.ngens() != 1 or not algebra.is_D():
         raise InputError("an ore_algebra operator must be in one variable x and its derivation Dx")
-    variable, numbers = str(algebra.base_ring().gen()), _Numbers()
-    coefficients = [_rational_function(c, variable, numbers) for c in operator.list()]
+    numbers = _Numbers()
+    if algebra.base_ring().ngens() == 1:
+        variable = str(algebra.base_ring().gen())
+        coefficients = [_rational_function(c, variable, numbers) for c in operator.list()]
+    else:
+        variable = str(algebra.is_D())
+        coefficients = [_with_variable(numbers(c), variable) for c in operator.list()]
     return over_smallest_field(Operator(coefficients, variable=variable))
 
 
 def read_function(
-    value: Any, variable: str | None, read_text: Callable[[str, str | None], Operator]
+    value: Any, variable: str | None, parameters: tuple[str, ...], read_text: Callable[[str], Operator]
 ) -> Operator | None:
     """An algebraic number, a polynomial, a rational function or a symbolic expression. None if inexact."""
     parent, numbers = value.parent(), _Numbers()
     if is_symbolic(value):
         if "." in (text := str(value)):
             raise InputError(f"{text} has a floating-point number: use exact numbers")
-        return read_text(text, variable)
+        return read_text(text)
     if not part_of(parent, "is_exact") or part_of(parent, "characteristic") or hasattr(value, "nrows"):
         return None
     if hasattr(value, "minpoly"):
         number = numbers(value)
         return Operator([number], 1, field_of(number), variable or "x")
-    if hasattr(value, "derivative") and hasattr(value, "numerator") and part_of(parent, "ngens") == 1:
+    if not _is_function(value):
+        return None
+    if parent.ngens() == 1 and str(parent.gen()) not in parameters:
         return over_smallest_field(_rational_function(value, str(parent.gen()), numbers))
-    return None
+    usual = (name for name in render.USUAL_VARIABLES if name in parent.variable_names())
+    return _with_variable(numbers(value), variable or next(usual, "x"))
 
 
 def _sage_field(field: Field, name: str) -> Any:
@@ -123,16 +171,52 @@ def _sage_rational(rationals: Any, value: fmpq) -> Any:
     return rationals(int(value.p)) / rationals(int(value.q))
 
 
-def _polynomial_ring(field: Field, variable: str) -> tuple[Any, Callable[[Poly], Any]]:
-    """Sage's ring of polynomials over a field, and the map into it."""
-    constants = _sage_field(field, render.generator_name(variable, field))
-    rationals, ring = _sage_field(QQ, ""), constants[variable]
+def _number_field(field: Field, generator: str) -> tuple[Any, Callable[[Scalar], Any]]:
+    """Sage's field, and the map into it."""
+    rationals, constants = _sage_field(QQ, ""), _sage_field(field, generator)
 
     def number(scalar: Scalar) -> Any:
         coordinates = [_sage_rational(rationals, c) for c in field.coordinates(scalar)]
         return coordinates[0] if field is QQ else constants(coordinates)
 
-    return ring, lambda poly: ring([number(c) for c in poly.coeffs()])
+    return constants, number
+
+
+def _function_field(field: Field, generator: str) -> tuple[Any, Callable[[Scalar], Any]]:
+    """The same with parameters. An algebraic function of them is an abstract root of its polynomial."""
+    from diffactor.fields.parametric.terms import terms
+
+    if render.is_function_field(field):
+        ground, coordinate = _function_field(field.ground, generator)
+        minimal = ground[generator]([coordinate(c) for c in field.minimal_polynomial.coeffs()])
+        extension = ground.extension(minimal, generator)
+        return extension, lambda scalar: extension([coordinate(c) for c in field.coordinates(scalar)])
+    numbers, number = _number_field(field.constants, generator)
+    names = [name + "_" * keyword.iskeyword(name) for name in field.parameters]
+    constructor = import_module("sage.rings.polynomial.polynomial_ring_constructor").PolynomialRing
+    ring = constructor(numbers, names)
+
+    def function(scalar: Scalar) -> Any:
+        top, bottom = (
+            ring(
+                {
+                    term.exponents if names[1:] else term.exponents[0]: number(term.coefficient)
+                    for term in part
+                }
+            )
+            for part in terms(cast("Quotient", field(scalar)))
+        )
+        return top / bottom
+
+    return ring.fraction_field(), function
+
+
+def _polynomial_ring(field: Field, variable: str) -> tuple[Any, Callable[[Poly], Any]]:
+    """Sage's ring of polynomials over a field, and the map into it."""
+    scalars = _function_field if field.parameters else _number_field
+    constants, convert = scalars(field, render.generator_name(variable, field))
+    ring = constants[variable]
+    return ring, lambda poly: ring([convert(c) for c in poly.coeffs()])
 
 
 def applied(operator: Operator, expression: Any) -> Any:

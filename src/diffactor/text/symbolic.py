@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, cast
 
 from flint import acb, ctx, fmpq, fmpz
 
@@ -11,11 +12,18 @@ from diffactor.errors import InputError
 from diffactor.fields.constants import QQ, Field
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.operators.operator import Operator
+from diffactor.printing.letters import matching, plain_name, unused_name
+from diffactor.printing.render import USUAL_VARIABLES, is_function_field
 from diffactor.processes.locking import exclusive
 from diffactor.text.constants import clearly_nearest
 from diffactor.text.extras import optional_module
 from diffactor.text.idioms import KEYWORDS, NAME
+from diffactor.text.parameters import checked_name
 from diffactor.text.parser import parse
+
+if TYPE_CHECKING:
+    from diffactor.fields.parametric.field import ParametricField
+    from diffactor.fields.parametric.quotients import Quotient
 
 _DIGITS = 60
 
@@ -30,6 +38,33 @@ def _poly(sympy: Any, poly: Poly, symbol: Any) -> Any:
     )
 
 
+def _ground_expression(sympy: Any, poly: Poly, x: Any, symbols: Sequence[Any]) -> Any:
+    """A polynomial over Q, or over Q(parameters) with these symbols for them."""
+    if not symbols:
+        return _poly(sympy, poly, x).as_expr()
+    from diffactor.fields.parametric.terms import Term, terms
+
+    def monomial(term: Term) -> Any:
+        powers = map(pow, (x, *symbols), (term.power, *term.exponents))
+        return sympy.Mul(_rational(sympy, QQ(term.coefficient)), *powers)
+
+    top, bottom = (sympy.Add(*map(monomial, part)) for part in terms(cast("Quotient", poly)))
+    return top / bottom
+
+
+def _square_root(sympy: Any, field: Field, symbols: Sequence[Any]) -> Any:
+    """The generator of a field of algebraic functions of the parameters."""
+    from diffactor.fields.parametric.radicals import radical_form
+
+    if field.degree > 2:
+        raise InputError(
+            "SymPy has no root of a polynomial with parameters, beyond a square root: specialize first"
+        )
+    parts = radical_form(cast("ParametricField", field).generator)
+    centre, sign, radicand = (_ground_expression(sympy, field.ground.poly([c]), 1, symbols) for c in parts)
+    return centre + sign * sympy.sqrt(radicand)
+
+
 def _generator(sympy: Any, field: Field) -> Any:
     # SymPy's polynomial rings refuse a root that is written in their own variable.
     modulus = _poly(sympy, field.modulus, sympy.Symbol("_Z"))
@@ -39,13 +74,21 @@ def _generator(sympy: Any, field: Field) -> Any:
         return roots[clearly_nearest(balls, field.ball(field.generator))]
 
 
-def _holonomic(sympy: Any, operator: Operator, generator: Any) -> Any:
+def _holonomic(sympy: Any, operator: Operator) -> Any:
     module, field, domain = optional_module("sympy.holonomic", "sympy"), operator.field, sympy.QQ
-    if field is not QQ:
-        domain = domain.algebraic_field((_poly(sympy, field.modulus, sympy.Symbol("w")), generator))
+    symbols = [sympy.Symbol(name) for name in field.parameters]
+    if symbols and field.degree > 1:
+        raise InputError("a holonomic operator with parameters must be rational in them: use the equation")
+    if symbols:
+        domain = domain.frac_field(*symbols)
+    elif field is not QQ:
+        modulus = _poly(sympy, field.modulus, sympy.Symbol("w"))
+        domain = domain.algebraic_field((modulus, _generator(sympy, field)))
     ring = domain.old_poly_ring(sympy.Symbol(operator.variable))
 
     def element(scalar: Scalar) -> Any:
+        if symbols:
+            return domain.from_sympy(_ground_expression(sympy, field.poly([scalar]), 1, symbols))
         coordinates = [sympy.QQ(int(c.p), int(c.q)) for c in reversed(field.coordinates(scalar))]
         return coordinates[0] if field is QQ else domain.new(coordinates)
 
@@ -63,17 +106,24 @@ def _approximation(root: Any) -> Any:
     return root.eval_approx(_DIGITS) if hasattr(root, "eval_approx") else root.evalf(_DIGITS)
 
 
-def _coefficients(sympy: Any, operator: Operator, x: Any) -> dict[int, Any]:
+def _coefficients(sympy: Any, operator: Operator, x: Any, symbols: Sequence[Any]) -> dict[int, Any]:
     """The coefficients that are not zero, by the order of their derivatives."""
     field = operator.field
-    generator = _generator(sympy, field)
+    is_root = is_function_field(field)
+    generator = _square_root(sympy, field, symbols) if is_root else _generator(sympy, field.constants)
 
     def expression(poly: Poly) -> Any:
         parts = enumerate(field.components(poly))
-        return sympy.expand(sum(generator**j * _poly(sympy, part, x).as_expr() for j, part in parts))
+        return sympy.expand(
+            sum(generator**j * _ground_expression(sympy, part, x, symbols) for j, part in parts)
+        )
 
     functions = {k: c for k in range(operator.order + 1) if (c := operator.coefficient(k))}
-    return {k: expression(c.numerators[0]) / expression(c.denominator) for k, c in functions.items()}
+    quotients = {}
+    for k, c in functions.items():
+        scale = field.primitive_scale([c.denominator, *c.numerators]) if symbols else 1
+        quotients[k] = expression(c.numerators[0] * scale) / expression(c.denominator * scale)
+    return quotients
 
 
 @exclusive
@@ -82,30 +132,44 @@ def sympy_expression(function: Operator) -> Any:
     if function.order > 0:
         # This error makes SymPy's arithmetic give way to the operator's own.
         raise sympy.SympifyError(f"the differential operator {function}: use diffactor.to_sympy")
-    return sympy.Add(*_coefficients(sympy, function, sympy.Symbol(function.variable)).values())
+    x, *symbols = map(sympy.Symbol, (function.variable, *function.parameters))
+    return sympy.Add(*_coefficients(sympy, function, x, symbols).values())
 
 
 @exclusive
 def applied(operator: Operator, function: Any) -> Any:
-    """L(f), unsimplified. The variable is the symbol of that name in f, whatever its assumptions."""
+    """L(f), unsimplified. The variable and the parameters are the symbols of those names in f."""
     sympy = optional_module("sympy", "sympy")
     function = function.as_expr() if isinstance(function, sympy.Poly) else function
     if not isinstance(function, sympy.Expr):
         raise InputError(f"an operator applies to a SymPy expression, not to {type(function).__name__}")
-    symbols = [symbol for symbol in function.free_symbols if str(symbol) == operator.variable]
+    x, *symbols = (_symbol_in(sympy, function, name) for name in (operator.variable, *operator.parameters))
+    return sympy.Add(
+        *(c * function.diff(x, k) for k, c in _coefficients(sympy, operator, x, symbols).items())
+    )
+
+
+def _symbol_in(sympy: Any, expression: Any, name: str) -> Any:
+    """The symbol of that name, whatever its assumptions, or a new one."""
+    symbols = [symbol for symbol in expression.free_symbols if name in (str(symbol), plain_name(str(symbol)))]
     if len(symbols) > 1:
-        raise InputError(f"the expression has different symbols that are all called {operator.variable}")
-    x = symbols[0] if symbols else sympy.Symbol(operator.variable)
-    return sympy.Add(*(c * function.diff(x, k) for k, c in _coefficients(sympy, operator, x).items()))
+        raise InputError(f"the expression has different symbols that are all called {name}")
+    return symbols[0] if symbols else sympy.Symbol(name)
 
 
 @exclusive
 def equation(operator: Operator, holonomic: bool) -> Any:
     sympy = optional_module("sympy", "sympy")
     if holonomic:
-        return _holonomic(sympy, operator, _generator(sympy, operator.field))
-    y = sympy.Function("f" if operator.variable == "y" else "y")(sympy.Symbol(operator.variable))
+        return _holonomic(sympy, operator)
+    y = sympy.Function(_unknown_name([operator.variable, *operator.parameters]))(
+        sympy.Symbol(operator.variable)
+    )
     return sympy.Eq(applied(operator, y), 0, evaluate=False)
+
+
+def _unknown_name(taken: Sequence[str]) -> str:
+    return unused_name("f" if "y" in taken else "y", taken)
 
 
 def _text(sympy: Any, expression: Any, names: dict[Any, Any]) -> str:
@@ -143,7 +207,7 @@ def from_sympy(source: Any) -> Operator:
         source = source.annihilator
     if isinstance(source, holonomic.DifferentialOperator):
         ring = source.parent.base
-        y = sympy.Function("y")(x := ring.gens[0])
+        y = sympy.Function("_y")(x := ring.gens[0])
         source = sympy.Add(*(ring.to_sympy(c) * y.diff(x, k) for k, c in enumerate(source.listofpoly)))
     if isinstance(source, sympy.Equality):
         source = source.lhs - source.rhs
@@ -156,15 +220,22 @@ def from_sympy(source: Any) -> Operator:
 
 
 def _parsed(sympy: Any, source: Any, x: Any, unknown: Any = None) -> Operator:
-    if parameters := source.free_symbols - {x}:
-        raise InputError(f"{min(map(str, parameters))!r} is a parameter: put a number in its place")
-    plain = sympy.Symbol("x")
-    names = {x: plain} if unknown is None else {unknown: sympy.Function("y")(plain), x: plain}
+    # In text, such a number could not be told from a symbol of its name.
+    if numbers := source.atoms(sympy.NumberSymbol):
+        raise InputError(f"{min(map(str, numbers))} is not an algebraic number: put a symbol in its place")
+    variable = x.name if re.fullmatch(NAME, x.name, re.ASCII) and x.name not in KEYWORDS else "x"
+    own = {symbol: checked_name(str(symbol), "a parameter") for symbol in source.free_symbols - {x}}
+    parameters = sorted(own.values())
+    if len({variable, *parameters}) <= len(own):
+        raise InputError("the expression has different symbols with one name")
+    plain = sympy.Symbol(unused_name("x", parameters))
+    names = {x: plain, **{symbol: sympy.Symbol(name) for symbol, name in own.items()}}
+    if unknown is not None:
+        names[unknown] = sympy.Function(_unknown_name(parameters))(plain)
     try:
-        operator = parse(_text(sympy, source, names))
+        operator = parse(_text(sympy, source, names), parameters=parameters, variable=plain.name)
     except InputError as error:  # its line and column are of a text that the caller never saw
         raise InputError(re.sub(r"^line \d+, column \d+: ", "", str(error))) from None
-    variable = x.name if re.fullmatch(NAME, x.name, re.ASCII) and x.name not in KEYWORDS else "x"
     return Operator(operator.numerators, operator.denominator, operator.field, variable)
 
 
@@ -172,7 +243,7 @@ def is_sympy(value: object) -> bool:
     return any(str(base.__module__).startswith("sympy.") for base in type(value).__mro__)
 
 
-def read_sympy(source: Any, variable: str | None) -> Operator | None:
+def read_sympy(source: Any, variable: str | None, parameters: tuple[str, ...]) -> Operator | None:
     """Like `from_sympy`, and an expression without an unknown is a rational function. None for a float."""
     sympy = optional_module("sympy", "sympy")
     source = source.as_expr() if isinstance(source, sympy.Poly) else source
@@ -183,4 +254,9 @@ def read_sympy(source: Any, variable: str | None) -> Operator | None:
     symbols = sorted(source.free_symbols, key=lambda symbol: (str(symbol) != variable, str(symbol)))
     if any(str(symbol) in ("D", *(f"D{name}" for name in (variable or "x", *symbols))) for symbol in symbols):
         raise InputError("SymPy's symbols commute, so none is a derivation: write an equation, or text")
-    return _parsed(sympy, source, symbols[0] if symbols else sympy.Symbol(variable or "x"))
+    # As in text, the variable is the given one, or a usual one, or else the only name.
+    others = {str(symbol): symbol for symbol in symbols if not matching(str(symbol), parameters)}
+    name = next((name for name in (variable, *USUAL_VARIABLES) if name in others), None)
+    if name is None and variable is None and len(others) == 1:
+        (name,) = others
+    return _parsed(sympy, source, others[name] if name else sympy.Symbol(variable or "x"))

@@ -130,7 +130,7 @@ def _named_variable(joined: str, names: list[str], unknown: str | None) -> str |
     return None
 
 
-def _usual_variable(names: list[str], unknown: str | None) -> str | None:
+def _usual_variable(joined: str, names: list[str], unknown: str | None) -> str | None:
     found = [
         variable
         for variable in USUAL_VARIABLES
@@ -146,7 +146,8 @@ def _usual_variable(names: list[str], unknown: str | None) -> str | None:
         return found[0]
     # With no derivation and no unknown, the text is a function, and its only name is its variable.
     if unknown is None and len(names) == 1 and names[0] != "i" and not may_be_derivation(names[0]):
-        return names[0]
+        is_call = len(names[0]) > 1 and joined.count(f"{names[0]} (") == joined.count(names[0])
+        return None if is_call else names[0]
     return None
 
 
@@ -198,7 +199,7 @@ def _with_parameters(tokens: Tokens, roles: Symbols, declared: tuple[str, ...] |
     else:
         listed = f"the parameters are {', '.join(declared)}" if declared else "there are no parameters"
         why = f"is not declared: the variable is {roles.variable}, and {listed}"
-        objections = {name: f"{shortened(name)} {why}" for name in others}
+        objections = {name: scrutiny.as_function(name) or f"{shortened(name)} {why}" for name in others[:100]}
         objections |= {name: why for name in declared if (why := scrutiny.against_declared(name))}
         parameters = [name for name in declared if name not in objections]
     return replace(roles, parameters=tuple(sorted(parameters)), objections=objections)
@@ -229,7 +230,7 @@ def find_symbols(
     named = _named_variable(joined, names, unknown)
     if given and named not in (None, given) and f"D{given}" not in names:
         raise InputError(f"the text has the variable {named}, not {given}")
-    found = given or named or _usual_variable(names, unknown)
+    found = given or named or _usual_variable(joined, names, unknown)
     variable = found or next((name for name in USUAL_VARIABLES if name not in (unknown, *fixed)), "x_")
     if clash := {variable, unknown, f"D{variable}"}.intersection(fixed):
         raise InputError(
@@ -246,5 +247,7 @@ def find_symbols(
             f"the derivation is written with and without {variable}: use one spelling, and * to multiply"
         )
         raise tokens.error(tokens.words.index("D"), message)
-    symbols = Symbols(variable, unknown, words & derivations, words & thetas, is_assumed=found is None)
+    symbols = Symbols(
+        variable, unknown, words & derivations, words & thetas, is_assumed=found is None and declared is None
+    )
     return _with_parameters(tokens, symbols, declared)

@@ -28,6 +28,7 @@ _TOKEN = r"""
   | (?P<font> \\(?:math(?:rm|it|bf|sf)|text(?:rm|it)?|operatorname)\s*\{\s*[A-Za-z]+\s*\} )
   | (?P<fraction> \\[dt]?frac\s*[0-9][0-9] )
   | (?P<superscript> [%(superscripts)s]+ )
+  | (?P<subscript> [₀-₉]+ )
   | (?P<partial> ∂[a-z](?![A-Za-z]) )
   | (?P<other> \*\* | :=|==|@@|\.\.|\.diff\b|%%i\b|\#1?|\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\[{}]|\S )
 """
@@ -88,6 +89,8 @@ def _canonical(kind: str | None, text: str) -> list[str]:
         return [r"\frac", text[-2], text[-1]]
     if kind == "superscript":
         return ["^", *re.findall(r"[0-9]+|.", text.translate(_FROM_SUPERSCRIPT))]
+    if kind == "subscript":
+        return ["_", unicodedata.normalize("NFKC", text)]
     if kind == "partial":
         return ["∂", "_", text[1]]
     if text in _CANONICAL:

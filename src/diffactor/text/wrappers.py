@@ -33,7 +33,7 @@ _GROUP = r"\( (?:[^()=]|\( [^()=]* \))* \)"
 _LABEL = re.compile(
     r"(?P<accent>(?:math(?:cal|scr|frak|bb)|cal|(?:wide)?(?:hat|tilde)|bar) )*"
     rf"(?:{NAME} \. )*(?P<name>{NAME})"
-    rf"(?P<scripts>(?: ?[_^] (?:{_GROUP}|\w+)| [₀-₉])*)(?P<argument> {_GROUP})? (?P<sign>:?=) "
+    rf"(?P<scripts>(?: ?[_^] (?:{_GROUP}|\w+))*)(?P<argument> {_GROUP})? (?P<sign>:?=) "
 )
 _LABEL_TOKENS = 40
 _MAX_LAYERS = 12

@@ -22,6 +22,7 @@ from diffactor.errors import InputError
 from diffactor.text.files import UNDECODABLE, read_lines
 from diffactor.text.limits import MAX_SIZE
 from diffactor.text.lines import could_be_several
+from diffactor.text.parameters import declared_names
 
 # How many lines are looked at to tell the kind of a file: the first may be a title, or be the bad one.
 _SAMPLE = 20
@@ -47,7 +48,15 @@ def _json_entry(source: str, record: object) -> Entry:
     name = None if record.get("name") is None else str(record["name"])
     if not isinstance(record.get("operator"), str):
         return Entry(source, name, 'expected a JSON object with a string "operator"', is_faulty=True)
-    return Entry(source, name, record["operator"])
+    return Entry(source, name, record["operator"], parameters=_declared(record.get("parameters")))
+
+
+def _declared(value: object) -> tuple[str, ...] | None:
+    """A list of names. A database may use the key for something else, such as exponents: that is ignored."""
+    try:
+        return declared_names(value) if isinstance(value, list) else None
+    except InputError:
+        return None
 
 
 def _sampled(lines: _Lines) -> tuple[list[str], _Lines]:

@@ -14,6 +14,7 @@ class Entry(NamedTuple):
     text: str
     is_faulty: bool = False
     warning: str | None = None
+    parameters: tuple[str, ...] | None = None  # if its row declares them
 
     @property
     def label(self) -> str:

@@ -20,6 +20,7 @@ from diffactor.cli.batch.journal import open_journal
 from diffactor.cli.batch.records import Entry, Remarks
 from diffactor.cli.batch.solver import Settings, failure, solve
 from diffactor.cli.explain import counted
+from diffactor.cli.names import Names
 from diffactor.cli.progress import StatusLine
 from diffactor.errors import InputError
 from diffactor.text.doubts import LINES_ARE_ONE
@@ -35,7 +36,7 @@ def _keyed(entries: Iterable[Entry], settings: Settings) -> Iterator[tuple[str, 
     seen: Counter[str] = Counter()
     for entry in entries:
         digest = hashlib.sha256(
-            json.dumps([entry.name, entry.text, *settings.question]).encode()
+            json.dumps([entry.name, entry.text, *settings.for_entry(entry).question(entry.text)]).encode()
         ).hexdigest()[:24]
         seen[digest] += 1
         yield digest if seen[digest] == 1 else f"{digest}-{seen[digest]}", entry
@@ -88,7 +89,9 @@ def run(options: Namespace) -> int:
         options.memory,
         options.stats,
         options.over or "closure",
+        Names.of(options),
     )
+    settings.names.check_values()
     counts: Counter[str] = Counter()
     pending: _Pending = {}
     remarks = Remarks()
@@ -131,7 +134,7 @@ def run(options: Namespace) -> int:
             elif entry.is_faulty:
                 record(key, entry, failure(entry.text))
             else:
-                pending[pool.executor.submit(solve, entry.text, settings)] = key, entry
+                pending[pool.executor.submit(solve, entry.text, settings.for_entry(entry))] = key, entry
                 drain(
                     2 * pool.slots
                 )  # enough to keep every slot busy, without reading a database into memory

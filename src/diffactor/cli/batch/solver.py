@@ -5,18 +5,19 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 from diffactor.api.arguments import nonzero_operator
+from diffactor.cli.batch.records import Entry
+from diffactor.cli.names import Names
 from diffactor.errors import InputError
 from diffactor.factoring.driver import Driver, Options
 from diffactor.factoring.records import NOT_EXAMINED, undecided
 from diffactor.factoring.results import Factorization
 from diffactor.processes.worker import Stopped, Worker
 from diffactor.text.doubts import collected_warnings
-from diffactor.text.parser import parse
 
 # Children serve one entry after another, since starting one costs more than most operators do.
 _lock = threading.Lock()
@@ -33,11 +34,26 @@ class Settings:
     megabytes: int
     stats: bool
     over: str = "closure"
+    names: Names = field(default_factory=Names)
 
-    @property
-    def question(self) -> list[str]:
+    def for_entry(self, entry: Entry) -> Settings:
+        """A row's own list of parameters takes the place of --parameters."""
+        if entry.parameters is None:
+            return self
+        return replace(self, names=self.names._replace(parameters=entry.parameters))
+
+    def question(self, text: str) -> list[str]:
         """The options that ask for another answer, so that a row made without them does not count as done."""
-        return [self.over] * (self.over != "closure")
+        declared, variable, values = self.names
+        # Declared names that the text cannot hold change nothing. LaTeX and Unicode have other spellings.
+        is_plain = text.isascii() and "\\" not in text
+        parameters = [name for name in declared or () if name in text or not is_plain]
+        return [
+            *[self.over] * (self.over != "closure"),
+            *[f"parameters {','.join(parameters)}"] * bool(parameters),
+            *[f"variable {variable}"] * bool(variable),
+            *(f"set {name}={value}" for name, value in values),
+        ]
 
 
 def failure(message: str) -> dict[str, Any]:
@@ -57,7 +73,13 @@ def _limit_memory(send: object, megabytes: int) -> None:
 def _factor(send: Callable[[dict[str, Any]], None], text: str, settings: Settings) -> None:
     # Only JSON data leaves the child: FLINT's precision is global, so the parent's threads must not use it.
     with collected_warnings() as warnings:
-        operator = nonzero_operator(parse(text, settings.syntax))
+        written = settings.names.read(text, settings.syntax)
+    operator = nonzero_operator(settings.names.specialized(written))
+    # The rows of a database have different parameters, so a name that one lacks is as a rule no mistake.
+    if operator.parameters and (unknown := settings.names.unknown_values(written.parameters)):
+        warnings.append(
+            f"--set names {', '.join(unknown)}, but the parameters left are {', '.join(operator.parameters)}"
+        )
     driver = Driver(operator, Options(settings.method, settings.over, settings.seed))
 
     def report(result: Factorization) -> None:

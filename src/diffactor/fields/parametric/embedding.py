@@ -8,7 +8,7 @@ only ever choose between exact roots, and never reach a result.
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, cmp_to_key
 from hashlib import sha256
 from itertools import combinations, count
 from math import prod
@@ -21,6 +21,7 @@ from diffactor.fields.roots import ISOLATION_BITS, Roots
 
 if TYPE_CHECKING:
     from diffactor.fields.parametric.field import ParametricField
+    from diffactor.fields.parametric.polynomials import ParametricPoly
     from diffactor.fields.parametric.quotients import Quotient
 
 
@@ -102,12 +103,26 @@ class GenericRoots(Roots):
         return balls
 
 
+def root_values(poly: ParametricPoly) -> list[acb]:
+    """Disjoint balls around the roots of a squarefree polynomial, to about the working precision."""
+    bits = ctx.prec
+    while True:
+        with ctx.workprec(2 * bits):
+            coefficients = acb_poly([poly.field.value(c) for c in poly.coeffs()])
+            try:
+                return list(coefficients.roots(tol=arb(2) ** -bits, maxprec=4 * bits))
+            except ValueError:  # the roots are too close for this precision
+                bits *= 2
+
+
 def in_order(balls: list[acb]) -> list[int]:
-    """The indices of roots from right to left, and then downwards. The principal square root is first."""
-    with ctx.workprec(ISOLATION_BITS):
-        size = max(abs(ball).mid() for ball in balls) or 1
-        scaled = [ball / size for ball in balls]
-    return sorted(range(len(balls)), key=lambda k: (-round(float(scaled[k].real), 9), -float(scaled[k].imag)))
+    """The indices of disjoint roots from right to left, then downwards: the principal square root first."""
+
+    def compare(j: int, k: int) -> int:
+        u, v = balls[j], balls[k]
+        return -1 if (u.imag > v.imag if u.real.overlaps(v.real) else u.real > v.real) else 1
+
+    return sorted(range(len(balls)), key=cmp_to_key(compare))
 
 
 def preferred(roots: Roots, indices: list[int]) -> int:

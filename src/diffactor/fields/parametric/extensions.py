@@ -19,7 +19,7 @@ from diffactor.fields.parametric.multivariate import (
 )
 from diffactor.fields.parametric.polynomials import ParametricPoly
 from diffactor.fields.parametric.scalars import ParametricScalar
-from diffactor.fields.roots import ISOLATION_BITS
+from diffactor.fields.roots import ISOLATION_BITS, nearest_index
 
 if TYPE_CHECKING:
     from diffactor.fields.parametric.field import ParametricField
@@ -42,6 +42,33 @@ def adjoin(poly: ParametricPoly, small: bool) -> tuple[ParametricField, Parametr
     is_number = not base.is_extension and not has_parameters(radicand.numerator)
     field, root = adjoin(pure, True) if is_number else _tower(pure)
     return field, (root * scale - poly[1]) / 2
+
+
+def adjoin_near(poly: ParametricPoly, near: acb) -> tuple[ParametricField, ParametricScalar]:
+    """Like `adjoin`, for the root whose value is nearest to a point."""
+    base = poly.field
+    if not base.is_extension and not has_parameters(poly.numerator):
+        constants, number = base.constants.extend(base.constants.poly(poly), near)
+        field = base.join(constants)
+        return field, field(number)
+    if poly.degree() <= 2:
+        field, root = adjoin(poly, small=True)
+        roots = [root, -root - poly[1]][: poly.degree()]
+        return field, roots[nearest_index([field.value(root) for root in roots], near)]
+    bits = ctx.prec
+
+    def enclose() -> acb:
+        with ctx.workprec(max(bits, ctx.prec)):
+            balls = embedding.root_values(poly)
+            return balls[nearest_index(balls, near)]
+
+    return _tower(poly, enclose)
+
+
+def numbered_extension(minimal: ParametricPoly, position: int) -> ParametricField:
+    """The field with this `minimal_polynomial` and this `position`."""
+    relation = _in_generator(minimal.numerator)
+    return minimal.field.extension(relation, lambda f: embedding.in_order(f.all_roots.isolated)[position])
 
 
 def _radicand(square: ParametricScalar) -> tuple[ParametricScalar, ParametricScalar]:

@@ -203,7 +203,7 @@ class ParametricField(Field):
 
     def extend(self, poly: Poly, near: acb | None = None) -> tuple[ParametricField, ParametricScalar]:
         if near is not None:
-            self._refuse_numerics()
+            return extensions.adjoin_near(self.poly(poly).monic(), near)
         return self.adjoin(poly, small=True)
 
     def extension(self, relation: fmpq_mpoly, locate: Callable[[ParametricField], int]) -> ParametricField:
@@ -233,7 +233,6 @@ class ParametricField(Field):
         return self.all_roots.refined()[self.index] if self.degree > 1 else acb(0)
 
     def value(self, scalar: ScalarLike) -> acb:
-        """The scalar under the embedding, at the working precision."""
         return embedding.value(self(scalar), self.generator_value())
 
     def contains(self, other: Field) -> bool:

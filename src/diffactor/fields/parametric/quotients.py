@@ -135,6 +135,11 @@ class Quotient:
         parts = self.numerator, self.denominator
         return int(max(degree for part in parts for degree in part.degrees()[FIRST_PARAMETER:]))
 
+    def occurring(self) -> list[str]:
+        """The parameters that it is written with."""
+        degrees = [*map(max, self.numerator.degrees(), self.denominator.degrees())][FIRST_PARAMETER:]
+        return [name for name, degree in zip(self.field.parameters, degrees, strict=True) if degree > 0]
+
     def __repr__(self) -> str:
         text = f"({self.numerator})" + ("" if self.denominator.is_one() else f"/({self.denominator})")
         return re.sub(r"p(\d+)|t", lambda m: self.field.parameters[int(m[1])] if m[1] else "%", text)

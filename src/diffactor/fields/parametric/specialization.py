@@ -30,9 +30,7 @@ class Specialization:
         if not isinstance(source, ParametricField):
             raise InputError("there are no parameters to give values to")
         if source.is_extension:
-            raise InputError(
-                "an algebraic function of the parameters has several values: give the parameters theirs first"
-            )
+            raise InputError("an algebraic function of the parameters has several values")
         rationals = {name: as_rational(value) for name, value in values.items()}
         numbers = {name: value for name, value in values.items() if rationals[name] is None}
         constants = common_field(source.constants, *map(field_of, numbers.values()))

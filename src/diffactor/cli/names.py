@@ -1,0 +1,49 @@
+"""What --parameters, --variable and --set make of an operator's text."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Collection
+from typing import NamedTuple
+
+from diffactor.errors import InputError
+from diffactor.operators.operator import Operator
+from diffactor.printing.letters import matching
+from diffactor.text.constants import without_unused_parameters
+from diffactor.text.foreign import parameter_value
+from diffactor.text.parameters import checked_name, declared_names
+from diffactor.text.parser import parse
+
+
+class Names(NamedTuple):
+    parameters: tuple[str, ...] | None = None
+    variable: str | None = None
+    values: tuple[tuple[str, str], ...] = ()
+
+    @staticmethod
+    def of(options: Namespace) -> Names:
+        """A mistake in the options is refused here, before any operator is read."""
+        values = sorted((checked_name(name, "a parameter"), value) for name, value in options.values)
+        for name, _ in values:
+            if [other for other, _ in values].count(name) > 1:
+                raise InputError(f"--set gives {name} two values")
+        variable = None if options.variable is None else checked_name(options.variable, "the variable")
+        return Names(declared_names(options.parameters), variable, tuple(values))
+
+    def check_values(self) -> None:
+        for name, value in self.values:
+            parameter_value(name, value)
+
+    def read(self, text: str, syntax: str) -> Operator:
+        """The operator as it is written, before --set."""
+        return parse(text, syntax, parameters=self.parameters, variable=self.variable)
+
+    def unknown_values(self, parameters: Collection[str]) -> list[str]:
+        """The names in --set that are none of these."""
+        return [name for name, _ in self.values if matching(name, parameters) is None]
+
+    def specialized(self, operator: Operator) -> Operator:
+        """With the values of those parameters that it has, and without any that no longer occur."""
+        unknown = self.unknown_values(operator.parameters)
+        operator = operator.specialize({name: value for name, value in self.values if name not in unknown})
+        return without_unused_parameters(operator)
