@@ -89,10 +89,14 @@ def test_roles(text, variable, parameters):
         ("Dx + alphax", "product alpha*x"),
         ("Dx + ax2", "power ax^2"),
         ("Dx2 + Dx", "could be"),
+        ("Dx2 + x", "Dx2 could be Dx^2"),
+        ("x Dy + y", "Dy could be y'"),
+        (r"y'' + \hat{a} y = 0", "'hat' could be"),
+        (r"y'' + y \approx 0", "unexpected word 'approx'"),
         ("Dx + pi", "not an algebraic number"),
         ("Dx + π", "not an algebraic number"),
         ("Dx + oo", "unexpected 'oo'"),
-        ("Dx + f(x)", "unknown function 'f'"),
+        ("Dx + g(x)", "unknown function 'g'"),
         ("y'' + q(x) y = 0", "unknown function 'q'"),
         ("Dx + a + a(x)", "unknown function 'a'"),
         (r"y'' + \sin x\, y = 0", "unknown function 'sin'"),
@@ -118,6 +122,8 @@ def test_roles(text, variable, parameters):
         ("Dx + (a + b + c + g + h + k + x)^200", "limit"),
         ("(Dx + a*x + b + c + k)^300", "limit"),
         ("Dx + a^(1/25)", "limit"),
+        ("Dx + a^(1/4) + b^(1/5)", "limit"),
+        ("Dx + " + " + ".join(f"1/(a{k % 12} + {k})" for k in range(60)), "limit"),
         ("Dx + " + " + ".join(f"a{k}" for k in range(21)), "21 parameters are past the limit of 20"),
     ],
 )
@@ -227,7 +233,7 @@ def test_roots_of_parameters():
     value = roots[1].specialize(a=2)
     assert value**3 + 2 * value + B == 0
     assert (value := roots[1].specialize(a=2, b=1)) ** 3 + 2 * value + 1 == 0
-    assert str(parse("Dx + r + r^(1/3)")) == "Dx + r + w where w = RootOf(_Z^3 - r)"
+    assert str(parse("Dx + r + r^(1/3)")) == "Dx + w + r where w = RootOf(_Z^3 - r)"
 
 
 def test_operands_and_coefficients_may_hold_parameters():
@@ -238,7 +244,7 @@ def test_operands_and_coefficients_may_hold_parameters():
     with pytest.raises(InputError, match="different variables"):
         KUMMER + "t"
     with pytest.raises(InputError, match="both the variable and a parameter"):
-        parse("Dx + t") * parse("Dt + x").specialize(x=1).coefficient(0) * Operator([1], 1, A.field, "a")
+        parse("Da") + A
 
 
 def test_names_that_other_systems_reserve():

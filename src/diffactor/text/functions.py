@@ -17,11 +17,9 @@ from diffactor.fields.parametric.polynomials import ParametricPoly
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.fields.roots import nearest_index
 from diffactor.text.constants import principal_root
-from diffactor.text.limits import MAX_FUNCTION_FIELD_DEGREE, MAX_ROOT_TERMS
+from diffactor.text.limits import MAX_FUNCTION_FIELD_DEGREE, MAX_ROOT_TERMS, MAX_TOWER_DEGREE
 
-_TOO_LARGE = (
-    f"the roots generate a field past the limit of degree {MAX_FUNCTION_FIELD_DEGREE} over the parameters"
-)
+_TOO_LARGE = f"this root is past the limit of degree {MAX_FUNCTION_FIELD_DEGREE} over the parameters"
 
 
 class Functions:
@@ -50,8 +48,10 @@ class Functions:
         with ctx.workprec(bits):
             roots = [(factor, ball) for factor in factors for ball in root_values(factor)]
             factor, ball = roots[pick([ball for _, ball in roots])]
-            if factor.degree() * field.degree > MAX_FUNCTION_FIELD_DEGREE:
-                raise InputError(_TOO_LARGE)
+            if min(factor.degree(), field.degree) > 1 and factor.degree() * field.degree > MAX_TOWER_DEGREE:
+                raise InputError(
+                    f"the roots together are past the limit of degree {MAX_TOWER_DEGREE} over the parameters"
+                )
             self.field, root = field.extend(factor, near=ball)
         return root
 

@@ -10,8 +10,9 @@ MAX_EXPONENT = 1_000_000
 MAX_FIELD_DEGREE = 64
 MAX_PARAMETERS = 20
 MAX_PARAMETER_DEGREE = 1000
-# The degree of a field of algebraic functions of the parameters, and the polynomial of one such root.
+# The degree over the parameters of one root, that of several together, and the polynomial of a root.
 MAX_FUNCTION_FIELD_DEGREE = 24
+MAX_TOWER_DEGREE = 12
 MAX_ROOT_TERMS = 10_000
 # Bits of the polynomial that defines an algebraic number: its height times its degree over Q.
 MAX_ROOT_BITS = 100_000

@@ -208,19 +208,23 @@ class Scrutiny:
                 ways += [[name[:cut], *way] for way in splittings(name[cut:], roles)]
         if name.isalpha() and len(name) <= 3 and (name[0] in roles or name[-1] in roles):
             ways.append(list(name))
-        if name.isalpha() and (len(name) <= 3 or name[-1] in roles) and self._lacks_sign(name):
+        if (
+            name.isalpha()
+            and (len(name) <= 3 or (len(name) <= 5 and name[-1] in roles))
+            and self._lacks_sign(name)
+        ):
             ways.append(list(name))
         ways.sort(key=len)
         return f"the product {'*'.join(ways[0])}: write * for a product" if ways else None
 
     def _lacks_sign(self, name: str) -> bool:
-        """Whether it is a factor without a `*`, but for Mathematica's names and LaTeX's words in a font."""
+        """Whether it is a factor without a `*`, but for Mathematica's names and LaTeX's italic ones."""
         if re.search(rf"[\w'\]]\[{self._variable}\]", self._tokens.original):
             return False
         words = self._words
         return any(
             words[index - 1] not in _SIGNS | {"("} or words[index + 1] not in _SIGNS | {")"}
-            for index in self._places[name]
-            if not self._tokens.is_typed_as(index, "\\")
-            and not self._tokens.text_before(index).endswith("it{")
+            for index in self._places.get(name, ())
+            if not self._tokens.is_typed_as(index, r"\mathit")
+            and not self._tokens.text_before(index).endswith(r"\mathit{")
         )

@@ -74,8 +74,10 @@ class Size(NamedTuple):
     terms: int  # how many numerators are not zero
     field_degree: int
     parameters: int = 0  # how many
-    parameter_degree: int = 0
+    parameter_degree: int = 0  # the highest in one of them
+    total_degree: int = 0  # a bound on that in all of them
     spread: int = 1  # terms in the parameters, for each power of the variable
+    has_fractions: bool = False  # whether a parameter is in a denominator
 
     @staticmethod
     def of(operator: Operator | Size) -> Size:
@@ -89,7 +91,12 @@ class Size(NamedTuple):
         if not field.parameters:
             return size
         spread = max(map(term_count, (operator.denominator, *numerators))) // (size.full_degree + 1) + 1
-        return Size(*size[:6], len(field.parameters), parameter_degree(operator), spread)
+        polys = cast("list[Quotient]", [operator.denominator, *numerators])
+        total = max(poly.total_degree_bound() for poly in polys)
+        has_fractions = bool(polys[0].occurring()) or not all(p.denominator.is_one() for p in polys)
+        return Size(
+            *size[:6], len(field.parameters), parameter_degree(operator), total, spread, has_fractions
+        )
 
     @property
     def full_degree(self) -> int:
@@ -98,15 +105,14 @@ class Size(NamedTuple):
     def _spread_of_product(self, other: Size) -> int:
         """At most all pairs of terms, and at most all monomials of that degree."""
         count = max(self.parameters, other.parameters)
-        return min(
-            self.spread * other.spread, comb(self.parameter_degree + other.parameter_degree + count, count)
-        )
+        return min(self.spread * other.spread, comb(self.total_degree + other.total_degree + count, count))
 
     def cost_of_sum(self, other: Size) -> int:
         degree, bits = max(self.degree, other.degree), max(self.bits, other.bits)
         spread = max(self.spread, other.spread)
-        if self.poles or other.poles:
+        if self.has_fractions or other.has_fractions:
             spread = self._spread_of_product(other)
+        if self.poles or other.poles:
             degree, bits = self.full_degree + other.full_degree, 8 * bits
         field_degree = max(self.field_degree, other.field_degree)
         return (max(self.order, other.order) + 1) * spread * polynomial_bits(degree, bits, field_degree)
@@ -125,7 +131,12 @@ class Size(NamedTuple):
         )
 
     def plus(self, other: Size) -> Size:
-        return Size(*map(max, self, other))
+        size = Size._make(map(max, self, other))
+        if not (self.has_fractions or other.has_fractions):
+            return size
+        return size._replace(
+            total_degree=self.total_degree + other.total_degree, spread=self._spread_of_product(other)
+        )
 
     def times(self, other: Size) -> Size:
         """Orders, degrees and heights add up."""
@@ -138,18 +149,30 @@ class Size(NamedTuple):
             max(self.field_degree, other.field_degree),
             max(self.parameters, other.parameters),
             self.parameter_degree + other.parameter_degree,
+            self.total_degree + other.total_degree,
             self._spread_of_product(other),
+            self.has_fractions or other.has_fractions,
         )
 
     def inverse(self) -> Size:
-        return self._replace(degree=self.poles, poles=self.degree)
+        return self._replace(degree=self.poles, poles=self.degree, has_fractions=self.parameters > 0)
 
     def extrapolated(self, exponent: int, to: int) -> Size:
         """From the size of one power of an operator, that of a higher power: all grows in proportion."""
         order, degree, poles, bits, terms = (measure * to // exponent for measure in self[:5])
-        in_parameters = self.parameter_degree * to // exponent
+        highest, total = self.parameter_degree * to // exponent, self.total_degree * to // exponent
         spread = self.spread * to**self.parameters // exponent**self.parameters
-        spread = min(spread, comb(in_parameters + self.parameters, self.parameters))
+        spread = min(spread, comb(total + self.parameters, self.parameters))
         return Size(
-            order, degree, poles, bits, terms, self.field_degree, self.parameters, in_parameters, spread
+            order,
+            degree,
+            poles,
+            bits,
+            terms,
+            self.field_degree,
+            self.parameters,
+            highest,
+            total,
+            spread,
+            self.has_fractions,
         )

@@ -130,6 +130,22 @@ def _named_variable(joined: str, names: list[str], unknown: str | None) -> str |
     return None
 
 
+def _refuse_second_reading(variable: str, names: list[str], unknown: str | None) -> None:
+    """Beside x, Dx2 may have lost a superscript, and Dy may be y'."""
+    stem = variable.rstrip("0123456789")
+    if stem != variable and stem in names:
+        other, parameter = f"D{stem}^{variable.removeprefix(stem)}", stem
+    elif variable == "y" and unknown is None and "x" in names:
+        other, parameter = "y'", "x"
+    else:
+        return
+    if f"D{variable}" in names:
+        raise InputError(
+            f"D{variable} could be {other}, or the derivation for {variable} with {parameter} as a parameter:"
+            f" write {other}, or give --variable {variable} (variable= in Python)"
+        )
+
+
 def _usual_variable(joined: str, names: list[str], unknown: str | None) -> str | None:
     found = [
         variable
@@ -210,10 +226,18 @@ def find_symbols(
 ) -> Symbols:
     """Give each name its role. The caller may have declared the parameters, and given the variable."""
     fixed = declared or ()
-    if len(longest := max(_names(tokens, ()), key=len, default="")) > MAX_NAME:
+    names = _names(tokens, ())
+    if len(longest := max(names, key=len, default="")) > MAX_NAME:
         raise tokens.error(
             tokens.words.index(longest), f"the name is past the limit of {MAX_NAME} characters"
         )
+    # Most texts are in one variable and its derivation, and need no search.
+    variable = min(names, key=len, default="")
+    is_plain = (
+        names in ([variable, f"D{variable}"], [f"D{variable}", variable]) and variable in USUAL_VARIABLES
+    )
+    if is_plain and not fixed and given in (None, variable) and "=" not in tokens.present:
+        return Symbols.of(variable)
     if both := defined_names(tokens.words).intersection(fixed):
         raise InputError(f"{min(both)} is declared as a parameter, and `where` gives it a value")
     if fixed or given:
@@ -223,13 +247,15 @@ def find_symbols(
     if fixed:
         _separate_declared(tokens, fixed, given)
     names = _names(tokens, fixed)
-    # Most long texts are in one variable and its derivation, and need no search for an unknown.
+    # Nor does a long text in another variable need a search for an unknown.
     is_plain = len(names) == 2 and max(names, key=len) == "D" + min(names, key=len)
     joined = "" if is_plain and "=" not in tokens.present else " ".join(tokens.words)
     unknown = _find_unknown(joined, [name for name in names if name != given])
     named = _named_variable(joined, names, unknown)
     if given and named not in (None, given) and f"D{given}" not in names:
         raise InputError(f"the text has the variable {named}, not {given}")
+    if named and not given and declared is None:
+        _refuse_second_reading(named, names, unknown)
     found = given or named or _usual_variable(joined, names, unknown)
     variable = found or next((name for name in USUAL_VARIABLES if name not in (unknown, *fixed)), "x_")
     if clash := {variable, unknown, f"D{variable}"}.intersection(fixed):

@@ -135,6 +135,11 @@ class Quotient:
         parts = self.numerator, self.denominator
         return int(max(degree for part in parts for degree in part.degrees()[FIRST_PARAMETER:]))
 
+    def total_degree_bound(self) -> int:
+        """At least the degree of any term in all the parameters together."""
+        parts = self.numerator, self.denominator
+        return int(max(min(part.total_degree(), sum(part.degrees()[FIRST_PARAMETER:])) for part in parts))
+
     def occurring(self) -> list[str]:
         """The parameters that it is written with."""
         degrees = [*map(max, self.numerator.degrees(), self.denominator.degrees())][FIRST_PARAMETER:]
