@@ -20,6 +20,10 @@ def test_the_riemann_scheme_of_gauss():
     }
 
 
+def test_exponents_print_as_one_fraction():
+    assert str(analyze("2*a*x*Dx - 1")[0].exponents[0]) == "1/(2*a)"
+
+
 def test_the_series_of_kummer():
     regular = next(s for s in formal_solutions("x*Dx^2 + (b - x)*Dx - a", terms=3) if not s.exponent.value)
     assert regular.series == (parse("1 + a/b*z + a*(a + 1)/(2*b*(b + 1))*z^2"),)

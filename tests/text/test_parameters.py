@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 
 from diffactor import InputError, Operator, from_sympy, generators, parse, to_sympy, to_text
+from diffactor.api.arguments import numerical_operator
 from diffactor.fields.constants import QQ, with_parameters
 
 
@@ -245,6 +246,12 @@ def test_operands_and_coefficients_may_hold_parameters():
         KUMMER + "t"
     with pytest.raises(InputError, match="both the variable and a parameter"):
         parse("Da") + A
+
+
+def test_the_numerics_ask_for_values():
+    assert numerical_operator(parse("Dx + I", parameters=["a"])).parameters == ()
+    with pytest.raises(InputError, match=r"parameters a, b.*--set"):
+        numerical_operator(KUMMER)
 
 
 def test_names_that_other_systems_reserve():

@@ -6,6 +6,7 @@ import pytest
 
 from diffactor import Factorization, InputError, VerificationError, parse
 from diffactor.checking.subfields import in_subfield
+from diffactor.cli.explain import factorization_text
 from diffactor.factoring.records import field_record, with_subfield
 from diffactor.text.foreign import operators_of
 from diffactor.text.saved import read_result
@@ -80,6 +81,12 @@ def test_a_subfield_may_have_fewer_parameters():
 def test_a_malformed_result_is_refused(change, cause):
     with pytest.raises(InputError, match=cause):
         read_result({**by_hand(*PAIRS[1]).to_dict(), **change})
+
+
+def test_people_are_told_what_generic_means():
+    text = " ".join(factorization_text(by_hand("Dx + 1/(a - 1)", "Dx + b")).split())
+    assert "Parameters: a, b. The answer is generic" in text
+    assert text.endswith("none of these denominators vanishes: a - 1")
 
 
 def test_the_denominators_are_those_that_can_vanish():

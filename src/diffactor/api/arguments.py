@@ -27,6 +27,13 @@ def nonzero_operator(value: object, variable: str | None = None) -> Operator:
     return operator
 
 
+def numerical_operator(value: object) -> Operator:
+    """A nonzero operator without parameters. The error for one with them says how to give them values."""
+    operator = without_unused_parameters(nonzero_operator(value))
+    operator.field.ball(0)
+    return operator
+
+
 def require_integer(name: str, value: object) -> int:
     if (integer := integer_of(value)) is None:
         raise InputError(f"{name} must be an integer")

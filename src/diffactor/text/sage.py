@@ -65,7 +65,7 @@ class _Numbers:
         """A polynomial or a rational function, with every name of its ring as a parameter."""
         if not hasattr(function, "dict"):
             return self(function.numerator()) / self(function.denominator())
-        names = [checked_name(name, "a parameter") for name in function.parent().variable_names()]
+        names = [_parameter_name(name) for name in function.parent().variable_names()]
         require_few(names)
         field = with_parameters(QQ, names)
         terms = [field(0)]
@@ -74,6 +74,13 @@ class _Numbers:
             factors = (field.parameter(name) ** int(e) for name, e in zip(names, exponents, strict=True) if e)
             terms.append(reduce(mul, factors, self(coefficient)))
         return reduce(add, terms)
+
+
+def _parameter_name(name: str) -> str:
+    """lambda_ is how Python spells lambda."""
+    return checked_name(
+        name[:-1] if name.endswith("_") and keyword.iskeyword(name[:-1]) else name, "a parameter"
+    )
 
 
 def _is_function(value: Any) -> bool:
@@ -97,7 +104,7 @@ def _root(number: Any) -> Scalar:
     try:
         coefficients = [rational_of(c) for c in number.minpoly().list()]
         near = number.numerical_approx(digits=_DIGITS)
-    except (TypeError, ValueError, NotImplementedError):
+    except (AttributeError, TypeError, ValueError, NotImplementedError):
         coefficients = [None]
     if None in coefficients:
         raise InputError(f"{number} needs a number field over QQ with an embedding in the complex numbers")
@@ -221,6 +228,8 @@ def _polynomial_ring(field: Field, variable: str) -> tuple[Any, Callable[[Poly],
 
 def applied(operator: Operator, expression: Any) -> Any:
     """L(f), for a symbolic expression."""
+    if render.is_function_field(operator.field):
+        raise InputError("Sage's symbolic ring does not hold a root of the parameters: specialize first")
     symbolic = expression.parent()
     ring, polynomial = _polynomial_ring(operator.field, operator.variable)
     total, x = symbolic(0), symbolic(ring.gen())

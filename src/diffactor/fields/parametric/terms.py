@@ -36,9 +36,11 @@ class Term(NamedTuple):
 def terms(value: Quotient) -> tuple[list[Term], list[Term]]:
     """Those of the numerator and of the denominator, in falling lexicographic order.
 
-    The denominator holds only parameters, with coprime integer coefficients and the first one positive.
+    The denominator holds only parameters, and starts positive. Unless it is 1, both are over the integers.
     """
     field, scale = value.field, integer_denominator(value.denominator)
+    if not value.denominator.is_one():
+        scale = scale.lcm(integer_denominator(value.numerator))
     top, bottom = _rational_terms(value.numerator * scale), _rational_terms(value.denominator * scale)
     if field.is_extension or field.degree == 1:
         return top, bottom
