@@ -380,7 +380,5 @@ def test_the_series_of_a_short_orbit_gives_the_factor_on_either_side(seed):
     task = Task((left * right).primitive(), random.Random(0))
     system = LoopSystem(task.operator, task.places)
     sample = finish(Integrator(task, system).sample([0, 1], 600))
-    with ctx.workprec(632):
-        trial = criteria.local_trial(sample.module)
-    (search,) = searches_from_seeds(task, sample.first_place, sample.module.local, trial)
+    (search,) = searches_from_seeds(task, sample)
     assert finish(search).right.monic() == right

@@ -6,28 +6,47 @@ Hermite–Padé approximation can start at once, without the precision that reco
 
 from __future__ import annotations
 
+from flint import ctx
+
 from diffactor.balls.linear import best_pivot
 from diffactor.exact.seeds import LocalTest, local_tests
 from diffactor.factoring.growth import Growth
-from diffactor.factoring.monodromy.criteria import Trial
-from diffactor.factoring.monodromy.local import LocalAlgebra
+from diffactor.factoring.monodromy.criteria import (
+    ONE_DIMENSIONAL_EIGENSPACES,
+    SIMPLE_EIGENVALUE,
+    Trial,
+    local_trial,
+)
+from diffactor.factoring.monodromy.integration import Sample
+from diffactor.factoring.monodromy.local import GUARD_BITS, LocalAlgebra
 from diffactor.factoring.task import Stage, Task
-from diffactor.local.places import Place
 from diffactor.modular.residues import residues
 from diffactor.operators.splitting import Splitting
 
 
-def searches_from_seeds(task: Task, place: Place, local: LocalAlgebra, trial: Trial) -> list[Stage]:
-    """One search for each exponent class and side with a short orbit, if its series needs no extension."""
+def searches_from_seeds(task: Task, sample: Sample) -> list[Stage]:
+    """One search for each suspect class and side at the first point, if its series need no extension."""
+    if sample.first_place is None or sample.module.local is None:
+        return []
     # Conjugate classes share a test, and have consecutive labels.
-    tests = [test for test in local_tests(place) for _ in range(test.group.polynomial.degree())]
-    positions = ((best_pivot([orbit.seed]), orbit.dual) for orbit in trial.short)
-    suspects = dict.fromkeys((local.labels[position[1]], dual) for position, dual in positions if position)
+    tests = [test for test in local_tests(sample.first_place) for _ in range(test.group.polynomial.degree())]
+    with ctx.workprec(sample.bits + GUARD_BITS):
+        suspects = _suspects(sample.module.local, local_trial(sample.module))
     return [
         _annihilator(task, tests[label], dual)
         for label, dual in suspects
         if tests[label].degree == task.operator.field.degree
     ]
+
+
+def _suspects(local: LocalAlgebra, trial: Trial) -> list[tuple[int, bool]]:
+    """The classes, each with a side, where an eigenvector may lie in a submodule."""
+    if trial.criterion in (SIMPLE_EIGENVALUE, ONE_DIMENSIONAL_EIGENSPACES):
+        positions = ((best_pivot([orbit.seed]), orbit.dual) for orbit in trial.short)
+        return [(local.labels[position[1]], dual) for position, dual in positions if position]
+    # An eigenspace has more vectors than can be spun up. Any one class has a factor on one of its sides.
+    rarest, _ = local.multiplicities.most_common()[-1]
+    return [(rarest, False), (rarest, True)]
 
 
 def _annihilator(task: Task, test: LocalTest, dual: bool) -> Stage:

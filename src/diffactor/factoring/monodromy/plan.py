@@ -8,10 +8,10 @@ deep track raises the precision of only those matrices that made a difference.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 
-from diffactor.analytic.continuation.generators import LoopSystem
+from diffactor.analytic.continuation.generators import Loop, LoopSystem
 from diffactor.factoring.monodromy.integration import Integrator, reach
 from diffactor.factoring.monodromy.representation import SHARP_BITS
 from diffactor.operators.operator import Operator
@@ -37,16 +37,20 @@ def initial_bits(operator: Operator) -> int:
     return INITIAL_BITS + BITS_PER_ORDER * operator.order + operator.degree
 
 
+def can_fill_space(loops: Iterable[Loop], order: int) -> bool:
+    """Whether the loops, but for one that gives the seed, move enough dimensions."""
+    return sum(sorted(reach(loop, order) for loop in loops)[:-1]) >= order - 1
+
+
 def first_rounds_cost(operator: Operator, system: LoopSystem) -> float:
-    """Nominal seconds for the fewest loops that can prove anything: two, and enough to fill the space."""
-    bits, true = initial_bits(operator), [loop for loop in system.loops if not loop.likely_apparent]
-    offers = [(system.cost(loop, bits), reach(loop, operator.order)) for loop in true]
-    total, moved = 0.0, 0
-    for cost, dimensions in sorted(offers, key=lambda offer: offer[0] / offer[1]):
-        total, moved = total + cost, moved + dimensions
-        if moved > operator.order:
-            break
-    return total
+    """Nominal seconds for the cheapest loops that can fill the space."""
+    bits, order = initial_bits(operator), operator.order
+    prices = {loop: system.cost(loop, bits) for loop in system.loops if not loop.likely_apparent}
+    chosen: list[Loop] = []
+    for loop in sorted(prices, key=lambda loop: prices[loop] / reach(loop, order)):
+        if not can_fill_space(chosen, order):
+            chosen.append(loop)
+    return sum(prices[loop] for loop in chosen)
 
 
 @dataclass

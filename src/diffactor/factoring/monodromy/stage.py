@@ -20,7 +20,7 @@ from diffactor.factoring.monodromy.inheritance import Monodromy
 from diffactor.factoring.monodromy.integration import Integrator, Sample
 from diffactor.factoring.monodromy.inversion import cheaper_inversion
 from diffactor.factoring.monodromy.local import GUARD_BITS
-from diffactor.factoring.monodromy.plan import INITIAL_DEPTH, Plan, Round
+from diffactor.factoring.monodromy.plan import INITIAL_DEPTH, Plan, Round, can_fill_space
 from diffactor.factoring.monodromy.representation import Representation
 from diffactor.factoring.monodromy.search import Search
 from diffactor.factoring.task import Irreducible, Stage, Task, first_outcome
@@ -64,25 +64,27 @@ def _is_fuchsian(task: Task) -> bool:
 
 def _decide(task: Task, system: LoopSystem) -> Stage:
     rounds = _Rounds(task, system)
-    if outcome := (yield from rounds.run(until_seeds=True)):
+    if outcome := (yield from rounds.run(until_suspect=_is_fuchsian(task))):
         return outcome
-    seeds = [(SEED_PRICE, search) for search in rounds.seed_searches]
-    return (yield from first_outcome([(1, rounds.run(until_seeds=False)), *seeds]))
+    seeds = []
+    with suppress(PrecisionError):
+        seeds = [(SEED_PRICE, search) for search in searches_from_seeds(task, rounds.last_sample)]
+    return (yield from first_outcome([(1, rounds.run(until_suspect=False)), *seeds]))
 
 
 class _Rounds:
     """The tests on ever more matrices and bits."""
+
+    last_sample: Sample
 
     def __init__(self, task: Task, system: LoopSystem) -> None:
         self._task, self._fuchsian, self._integrator = task, _is_fuchsian(task), Integrator(task, system)
         self._base = base = system.base
         self._search, self._bound = Search(task, base), DegreeBound(task.operator, task.places, base)
         self._plan = iter(Plan(self._integrator, None if self._fuchsian else IRREGULAR_MAX_BITS))
-        # For the local solutions whose orbits fell short under two matrices or more, in the last round.
-        self.seed_searches: list[Stage] = []
 
-    def run(self, until_seeds: bool) -> Stage:
-        """The rounds that are left, or with `until_seeds` None as soon as there are `seed_searches`."""
+    def run(self, until_suspect: bool) -> Stage:
+        """The rounds that are left. With `until_suspect`, None after one that could have given a proof."""
         for step in self._plan:
             try:
                 if outcome := (yield from self._round(step)):
@@ -90,13 +92,14 @@ class _Rounds:
             except OutOfReach:
                 raise
             except PrecisionError:
-                continue  # The plan sees what is missing from the round, and raises the precision.
-            if until_seeds and self.seed_searches:
+                pass  # The plan sees what is missing from the round, and raises the precision.
+            loops = (self._integrator.system.loops[index] for index in step.loops)
+            if until_suspect and step.noise is not None and can_fill_space(loops, self._task.operator.order):
                 return None
         return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
 
     def _round(self, step: Round) -> Stage:
-        sample = yield from self._integrator.sample(step.loops, step.bits)
+        self.last_sample = sample = yield from self._integrator.sample(step.loops, step.bits)
         module = sample.module
         step.noise = module.noise
         if step.is_sharp:
@@ -105,10 +108,6 @@ class _Rounds:
         step.dimensions = tuple(orbit.span.dimension for orbit in findings.trial.short)
         if outcome := (yield from self._search.conclude(findings, step.thorough and step.is_sharp)):
             return outcome
-        if self._fuchsian and step.loops[1:] and findings.local and sample.first_place and module.local:
-            self.seed_searches = searches_from_seeds(
-                self._task, sample.first_place, module.local, findings.trial
-            )
         # The degree bound gets the time of a doubling, once a second matrix has failed to settle it.
         seconds = self._integrator.cost(step.loops, 2 * sample.bits) if step.loops[1:] else 0
         seconds += IRREGULAR_BOUND_SECONDS if step.thorough and not self._fuchsian else 0
