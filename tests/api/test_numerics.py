@@ -165,4 +165,5 @@ def test_a_monodromy_shows_as_mathematics():
         r"M_{1 \cdot 10^{30}} \approx \begin{pmatrix} -1 " in monodromy("(x - 10^30)*Dx - 1/2")._repr_latex_()
     )
     assert "not shown: 1" in monodromy("x*Dx^25 + Dx^24", bits=5)._repr_latex_()
+    assert r"\frac{1}{2} + \frac{1}{3}i" in monodromy(LEGENDRE, base="1/2 + I/3")._repr_latex_()
     assert "pmatrix" not in monodromy("Dx^2 - x")._repr_latex_()

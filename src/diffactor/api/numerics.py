@@ -67,7 +67,8 @@ class Monodromy:
     @exclusive
     def _repr_latex_(self) -> str:
         basis = "the local basis" if self.singular_base else "the derivatives"
-        lines = [rf"\text{{Monodromy on {basis} at }} {str(self.base).replace('*I', 'i').replace('I', 'i')}"]
+        base = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", re.sub(r"\*?I", "i", str(self.base)))
+        lines = [rf"\text{{Monodromy on {basis} at }} {base}"]
         shown = SHOWN_ENTRIES // self.matrices[0].nrows() ** 2 if self.matrices else 0
         for point, matrix in zip(self.points[:shown], self.matrices, strict=False):
             rows = r" \\ ".join(" & ".join(map(_latex, row)) for row in matrix.tolist())
