@@ -257,6 +257,7 @@ def test_the_numerics_ask_for_values():
 def test_names_that_other_systems_reserve():
     assert to_text("Dx + lambda*E*y", "mathematica") == r"f'[x] + E1*\[Lambda]*y*f[x]"
     assert "L = Dops(Dx + K_*lambda_)" in to_text("Dx + lambda*K", "sage")
+    assert "reduce all results by r^2 + a = 0" in to_text("Dx + sqrt(-a)", "sage")
 
 
 def test_sympy_both_ways():

@@ -53,11 +53,11 @@ def _sage_field(field: Field, style: render.Style) -> list[str]:
         )
         base = "K"
     if field.parameters:
-        names = ", ".join(map(style.name, field.parameters))
+        names = ", ".join([*map(style.name, field.parameters), *[generator] * is_extension])
         lines.append(f"K = PolynomialRing({base}, '{names}').fraction_field(); {names}, = K.gens()")
     if is_extension:
-        lines.append(f"{generator} = K['{generator}'].gen()")
-        lines.append(f"K.<{generator}> = K.extension({style.poly(field.minimal_polynomial, generator)})")
+        relation = style.poly(field.minimal_polynomial, generator)
+        lines.append(f"# ore_algebra has no roots of parameters: reduce all results by {relation} = 0")
     return lines
 
 

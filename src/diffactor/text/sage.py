@@ -190,14 +190,13 @@ def _number_field(field: Field, generator: str) -> tuple[Any, Callable[[Scalar],
 
 
 def _function_field(field: Field, generator: str) -> tuple[Any, Callable[[Scalar], Any]]:
-    """The same with parameters. An algebraic function of them is an abstract root of its polynomial."""
+    """The same with parameters."""
     from diffactor.fields.parametric.terms import terms
 
     if render.is_function_field(field):
-        ground, coordinate = _function_field(field.ground, generator)
-        minimal = ground[generator]([coordinate(c) for c in field.minimal_polynomial.coeffs()])
-        extension = ground.extension(minimal, generator)
-        return extension, lambda scalar: extension([coordinate(c) for c in field.coordinates(scalar)])
+        raise InputError(
+            "ore_algebra has no roots of the parameters: specialize first, or factor over the base"
+        )
     numbers, number = _number_field(field.constants, generator)
     names = [name + "_" * keyword.iskeyword(name) for name in field.parameters]
     constructor = import_module("sage.rings.polynomial.polynomial_ring_constructor").PolynomialRing
@@ -228,8 +227,6 @@ def _polynomial_ring(field: Field, variable: str) -> tuple[Any, Callable[[Poly],
 
 def applied(operator: Operator, expression: Any) -> Any:
     """L(f), for a symbolic expression."""
-    if render.is_function_field(operator.field):
-        raise InputError("Sage's symbolic ring does not hold a root of the parameters: specialize first")
     symbolic = expression.parent()
     ring, polynomial = _polynomial_ring(operator.field, operator.variable)
     total, x = symbolic(0), symbolic(ring.gen())
