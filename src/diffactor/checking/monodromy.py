@@ -18,6 +18,7 @@ from flint import acb, ctx, fmpq, fmpz
 from diffactor.analytic.continuation.generators import Loop, LoopSystem
 from diffactor.errors import PrecisionError, VerificationError
 from diffactor.factoring.monodromy import criteria
+from diffactor.factoring.monodromy.base_point import loop_system
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.inversion import inverted
 from diffactor.factoring.monodromy.local import GUARD_BITS, LocalMonodromy, integrate
@@ -53,7 +54,7 @@ def replay(operator: Operator, proof: Mapping[str, Any]) -> None:
         raise VerificationError("a monodromy proof needs order 2 or more")
     places = singular_places(operator)
     try:
-        system = LoopSystem(operator, places)
+        system = loop_system(operator, places)
     except PrecisionError as error:
         raise VerificationError(f"the monodromy cannot be computed: {error}") from None
     bound, orders = DegreeBound(operator, places, system.base), _recorded_loops(system.loops, points)

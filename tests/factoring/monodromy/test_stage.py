@@ -14,6 +14,7 @@ from diffactor.checking.monodromy import KINDS, replay
 from diffactor.errors import VerificationError
 from diffactor.factoring.driver import Options, factorization
 from diffactor.factoring.monodromy import criteria, inversion, stage
+from diffactor.factoring.monodromy.base_point import loop_system
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.exact_seeds import searches_from_seeds
 from diffactor.factoring.monodromy.inheritance import Monodromy
@@ -382,3 +383,20 @@ def test_the_series_of_a_short_orbit_gives_the_factor_on_either_side(seed):
     sample = finish(Integrator(task, system).sample([0, 1], 600))
     (search,) = searches_from_seeds(task, sample)
     assert finish(search).right.monic() == right
+
+
+def test_a_local_solution_over_an_extension_spares_recognition():
+    # Five conjugate factors of order 1, behind a gauge whose height recognition would have to reach.
+    operator = (THETA**5 - THETA - 1).image_annihilator(D + 10**200 + 1)
+    result = factorization(operator.primitive(), Options("monodromy", over="base"))
+    assert orders(result) == [5] and result.statistics.precision < 2000
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_base_lies_between_the_first_two_points(seed):
+    operator = random_operator(8, ["1/2", "17/4", "21/4", 30, 5, "5/7"], seed=seed)
+    for pole in (fmpq(17, 4), fmpq(5), fmpq(1, 2)):
+        other = inversion.inverted(operator, pole)
+        system = loop_system(other, singular_places(other))
+        left, right = sorted(loop.place.point for loop in system.loops[:2])
+        assert left < system.base < right

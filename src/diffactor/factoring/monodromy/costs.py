@@ -14,15 +14,18 @@ MATRIX_ENTRY = 1e-4
 # Fuchs' relation, and one of the n^3 steps of a determinant of balls.
 FUCHS_RELATION, DETERMINANT_STEP = 0.05, 2e-6
 
+# Better loops are sought for at most this share of the time that the best ones so far would take.
+PLANNING_SHARE = 0.1
 
-def loop_system(points: int) -> float:
+
+def planning(points: int) -> float:
     return POINT * points
 
 
 def change_of_variable(size: exact.Size, points: int) -> float:
     """The substitution by Horner's rule, and the local data and the loops of its result."""
     substitution = (size.order + 1) * (size.degree + size.order) * exact.exact_product(size) / 4
-    return substitution + exact.local_data(size) + exact.root_isolation(size, points) + loop_system(points)
+    return substitution + exact.local_data(size) + exact.root_isolation(size, points) + planning(points)
 
 
 def tests(order: int) -> float:

@@ -23,20 +23,30 @@ from diffactor.factoring.task import Stage, Task
 from diffactor.modular.residues import residues
 from diffactor.operators.splitting import Splitting
 
+# Recognition finds the smallest field, so a seed over an extension waits these nominal seconds for it.
+EXTENSION_DELAY = 0.25
+
 
 def searches_from_seeds(task: Task, sample: Sample) -> list[Stage]:
-    """One search for each suspect class and side at the first point, if its series need no extension."""
+    """One search for each suspect class and side at the first point."""
     if sample.first_place is None or sample.module.local is None:
         return []
-    # Conjugate classes share a test, and have consecutive labels.
-    tests = [test for test in local_tests(sample.first_place) for _ in range(test.group.polynomial.degree())]
     with ctx.workprec(sample.bits + GUARD_BITS):
         suspects = _suspects(sample.module.local, local_trial(sample.module))
-    return [
-        _annihilator(task, tests[label], dual)
-        for label, dual in suspects
-        if tests[label].degree == task.operator.field.degree
-    ]
+    tests = list(local_tests(sample.first_place))
+    # Conjugate classes share a test, and have consecutive labels.
+    by_label = [k for k, test in enumerate(tests) for _ in range(test.group.polynomial.degree())]
+    distinct = dict.fromkeys((by_label[label], dual) for label, dual in suspects)
+    return [_annihilator(task, tests[k], dual) for k, dual in distinct if _field_is_small(tests[k], dual)]
+
+
+def _field_is_small(test: LocalTest, dual: bool) -> bool:
+    """A simple factor needs an extension of degree at most the order, so a larger one is a detour.
+
+    A left factor over any extension is one too: the right factor beside it would need a second extension.
+    """
+    operator = test.place.operator
+    return test.degree <= operator.field.degree * (1 if dual else operator.order)
 
 
 def _suspects(local: LocalAlgebra, trial: Trial) -> list[tuple[int, bool]]:
@@ -51,7 +61,7 @@ def _suspects(local: LocalAlgebra, trial: Trial) -> list[tuple[int, bool]]:
 
 def _annihilator(task: Task, test: LocalTest, dual: bool) -> Stage:
     """A splitting, or None once the degree bound is passed: proofs are left to the matrices."""
-    yield test.setup_cost
+    yield test.setup_cost + (EXTENSION_DELAY if test.degree > task.operator.field.degree else 0)
     seed = test.seeds(task.local.adjoint.operator)[dual]
     found = yield from Growth(task, seed, task.places.index(test.place), dual).run(residues(seed.field))
     if not isinstance(found, Splitting):

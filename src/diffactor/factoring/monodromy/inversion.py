@@ -16,15 +16,13 @@ from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.errors import PrecisionError
 from diffactor.exact.annihilator import checked_split
 from diffactor.factoring.monodromy import costs
+from diffactor.factoring.monodromy.base_point import loop_system
 from diffactor.factoring.monodromy.plan import first_rounds_cost
 from diffactor.factoring.task import Irreducible, Outcome, Stage, Task
 from diffactor.fields.numbers import as_rational
 from diffactor.operators.operator import Operator
 from diffactor.operators.splitting import Splitting
 from diffactor.scheduling.steps import Steps
-
-# Poles are tried for at most this share of the time that the best plan so far would take.
-PLANNING_SHARE = 0.1
 
 # The factors inherit no matrices from another variable, so it must be this many times cheaper.
 LEAST_GAIN = 2
@@ -62,12 +60,12 @@ def cheaper_inversion(task: Task, system: LoopSystem) -> Steps[Inversion | None]
     best, least = None, first_rounds_cost(task.operator, system) / LEAST_GAIN
     planning = costs.change_of_variable(task.local.size, len(system.loops))
     for count, pole in enumerate(_poles(system), 1):
-        if count * planning > PLANNING_SHARE * least:
+        if count * planning > costs.PLANNING_SHARE * least:
             break
         yield planning
         other = task.for_operator(inverted(task.operator, pole))
         with suppress(PrecisionError):
-            loops = LoopSystem(other.operator, other.places, jobs=task.jobs)
+            loops = loop_system(other.operator, other.places, task.jobs)
             if (cost := first_rounds_cost(other.operator, loops)) < least:
                 best, least = Inversion(pole, other, loops), cost
     return best

@@ -14,6 +14,7 @@ from diffactor.analytic.continuation.generators import LoopSystem
 from diffactor.analytic.series.equation import OutOfReach
 from diffactor.errors import PrecisionError
 from diffactor.factoring.monodromy import costs
+from diffactor.factoring.monodromy.base_point import loop_system
 from diffactor.factoring.monodromy.degree_bound import DegreeBound
 from diffactor.factoring.monodromy.exact_seeds import searches_from_seeds
 from diffactor.factoring.monodromy.inheritance import Monodromy
@@ -49,8 +50,8 @@ def monodromy_stage(task: Task) -> Stage:
 
 
 def _from_loops(task: Task) -> Stage:
-    yield costs.loop_system(task.operator.numerators[-1].degree())
-    system = LoopSystem(task.operator, task.places, jobs=task.jobs)
+    yield costs.planning(task.operator.numerators[-1].degree())
+    system = loop_system(task.operator, task.places, task.jobs)
     inversion = (yield from cheaper_inversion(task, system)) if _is_fuchsian(task) else None
     if inversion is None:
         return (yield from _decide(task, system))
@@ -84,7 +85,7 @@ class _Rounds:
         self._plan = iter(Plan(self._integrator, None if self._fuchsian else IRREGULAR_MAX_BITS))
 
     def run(self, until_suspect: bool) -> Stage:
-        """The rounds that are left. With `until_suspect`, None after one that could have given a proof."""
+        """The rounds that are left. With `until_suspect`, None after one with enough loops for a proof."""
         for step in self._plan:
             try:
                 if outcome := (yield from self._round(step)):
@@ -93,10 +94,13 @@ class _Rounds:
                 raise
             except PrecisionError:
                 pass  # The plan sees what is missing from the round, and raises the precision.
-            loops = (self._integrator.system.loops[index] for index in step.loops)
-            if until_suspect and step.noise is not None and can_fill_space(loops, self._task.operator.order):
+            if until_suspect and self._had_enough_loops(step):
                 return None
         return Undecided("at an irregular singular point the monodromy is only part of the Galois group")
+
+    def _had_enough_loops(self, step: Round) -> bool:
+        loops = (self._integrator.system.loops[index] for index in step.loops)
+        return step.noise is not None and (step.thorough or can_fill_space(loops, self._task.operator.order))
 
     def _round(self, step: Round) -> Stage:
         self.last_sample = sample = yield from self._integrator.sample(step.loops, step.bits)
