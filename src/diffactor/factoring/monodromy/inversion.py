@@ -1,7 +1,7 @@
 """The change of variable x = pole + 1/t, which makes infinity a singular point like any other.
 
 Solutions vary fastest among close singular points, and slowest far from them all. So the way from an outer
-point to infinity can cost a hundredth of any way between two finite points. The change is an automorphism of
+point to infinity can cost far less than any way between two finite points. The change is an automorphism of
 the ring of operators, so it keeps factorizations and irreducibility.
 """
 
