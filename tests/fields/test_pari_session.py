@@ -16,7 +16,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses sigaction")
 PRELUDE = """
 import ctypes, signal, threading, time
 from concurrent.futures import ThreadPoolExecutor
-import diffactor, gmpy2
+import diffactor
 from diffactor.fields.pari_session import pari_session
 
 def handlers():
@@ -68,6 +68,10 @@ def run_host(script, in_thread=False):
 
 threads = pytest.mark.parametrize("in_thread", [False, True], ids=["main", "thread"])
 beside_cypari2 = pytest.mark.skipif(not find_spec("cypari2"), reason="needs cypari2")
+
+
+def test_loading_sympy_keeps_the_handlers():
+    assert run_host("before = handlers(); diffactor.to_sympy('Dx'); assert handlers() == before") == ""
 
 
 @threads

@@ -10,6 +10,7 @@ from diffactor.fields.constants import QQ, square_root
 from diffactor.modular.approximants import least_degree, least_relation
 from diffactor.modular.reconstruction import Remainders
 from diffactor.modular.residues import residues, residues_at
+from diffactor.scheduling.steps import finish
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -47,7 +48,7 @@ def test_lifting_recovers_a_vector(field):
     remainders, guesses = Remainders(field, [5]), []
     for residue in islice(residues(field), 4 * field.degree):
         remainders.add(residue, [residue.poly(vector)])
-        guesses.append(remainders.reconstruct())
+        guesses.append(finish(remainders.reconstruct()))
     assert guesses[0] is None and guesses[-1] == [field.poly(vector)]
 
 

@@ -19,7 +19,7 @@ from diffactor.analytic.continuation.values import Values
 from diffactor.analytic.plane.paths import Side
 from diffactor.analytic.plane.points import Ball, Vertex
 from diffactor.analytic.series.equation import Equation, OutOfReach
-from diffactor.api.arguments import Number, nonzero_operator, require_initial_values, require_positive
+from diffactor.api.arguments import Number, numerical_operator, require_initial_values, require_positive
 from diffactor.api.inexact import Computation, Given, Numerical, enclose, read_number, read_numbers
 from diffactor.balls import saving
 from diffactor.errors import InputError
@@ -113,7 +113,7 @@ def transition_matrix(
     3.141592654
     """
     bits, jobs = require_positive("bits", bits, MAX_BITS), require_positive("jobs", jobs)
-    vertices, equation = _path(path, side), Equation(nonzero_operator(operator))
+    vertices, equation = _path(path, side), Equation(numerical_operator(operator))
 
     def plan(balls: list[Ball]) -> tuple[Computation, int]:
         continuation = Continuation(equation, balls, bits, jobs, side)
@@ -175,7 +175,7 @@ def evaluate(
     """
     bits = ceil(require_positive("digits", digits, MAX_BITS // 4) * log2(10)) + 1
     jobs, initial = require_positive("jobs", jobs), read_numbers("the initial values", initial_values)
-    vertices, operator = _path(path, side), nonzero_operator(operator)
+    vertices, operator = _path(path, side), numerical_operator(operator)
     require_initial_values(operator, len(initial))
     equation = Equation(operator)
     targets = [vertices.pop()] if at is None else read_numbers("at", at)
@@ -208,7 +208,7 @@ def monodromy(
     if origin is not None and not (isinstance(origin, Ball) and origin.is_exact and not origin.centre.anchor):
         raise InputError("the real and imaginary parts of the base point must be rational")
     with _within_reach():
-        group = Group(nonzero_operator(operator), origin.centre if origin else None, bits, jobs)
+        group = Group(numerical_operator(operator), origin.centre if origin else None, bits, jobs)
         matrices = to_accuracy(group.matrices, bits, group.expected_loss())
     points = tuple(point[0, 0] for point in to_accuracy(group.points, bits, 16))
     return Monodromy(group.base, points, tuple(group.polygons()), tuple(matrices), bool(group.singular_base))

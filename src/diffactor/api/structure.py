@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import factorial
@@ -50,7 +51,7 @@ def rational_solutions(operator: OperatorLike) -> list[Operator]:
     if operator.order == 0:
         return []
     basis = finish(
-        limited(rational_basis(RationalAnsatz(operator, singular_places(operator))), EXACT_ALLOWANCE)
+        limited(rational_basis(RationalAnsatz.of_all(operator, singular_places(operator))), EXACT_ALLOWANCE)
     )
     if isinstance(basis, Undecided):
         raise UndecidedError("the exponents allow a rational solution of too high a degree to compute")
@@ -74,9 +75,10 @@ class ExponentialSolutions(Formula):
 
     def _spelled(self, spelling: Spelling) -> str:
         field = common_field(*(f.field for f in (self.integrand, *self.multipliers)))
-        terms = []
+        taken, terms = " ".join([*field.parameters, self.integrand.variable]), []
+        letter = next((c for c in "cCkK" if not re.search(rf"\b{c}_?\d", taken)), "const")
         for k, multiplier in enumerate(self.multipliers, 1):
-            constant, text = spelling.name("c", k), spelling.function(multiplier.over(field))
+            constant, text = spelling.name(letter, k), spelling.function(multiplier.over(field))
             terms.append(constant if multiplier == 1 else constant + spelling.times + spelling.factor(text))
         combination, factors = spelling.sum(terms), closed_form(self.integrand.over(field)).factors(spelling)
         if factors and len(terms) > 1:
@@ -204,14 +206,20 @@ def minimal_annihilator(
     >>> minimal_annihilator("Dx^3 + Dx", [0, 1, 0]).operator
     Dx^2 + 1
     """
-    operator, position = nonzero_operator(operator).primitive(), projective_point(point)
+    operator = nonzero_operator(operator).primitive()
+    position = projective_point(point, operator)
     if (initial_values is None) == (series is None):
         raise InputError("give either initial values or a series")
     if series is not None:
-        return minimal(operator, position, exact_number(exponent), exact_numbers("the series", series))
-    values = exact_numbers("the initial values", initial_values)
+        return minimal(
+            operator,
+            position,
+            exact_number(exponent, operator),
+            exact_numbers("the series", series, operator),
+        )
+    values = exact_numbers("the initial values", initial_values, operator)
     require_initial_values(operator, len(values))
-    if exact_number(exponent):
+    if exact_number(exponent, operator):
         raise InputError("an exponent goes with a series, not with initial values")
     if position is None or place_at(operator, position).multiplicity:
         raise InputError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +15,7 @@ from diffactor.exact.seeds import Seed, Series, local_tests
 from diffactor.fields.constants import Field
 from diffactor.local.analysis import LocalData
 from diffactor.local.fuchs import WORK_LIMIT
-from diffactor.modular.residues import Residue, residues_at
+from diffactor.modular.residues import Residue, residues_at, same_residue
 from diffactor.operators.operator import Operator
 
 Record = Mapping[str, Any]
@@ -38,10 +39,21 @@ def residue_entry(field: Field, record: Record, limit: int) -> Residue:
     prime, root = map(int, text)
     if prime > limit or not fmpz(prime).is_prime():
         raise VerificationError(f"{prime} is not a prime of at most {limit}")
-    for residue in residues_at(field, prime):
+    for residue in _residues(field, prime, record):
         if int(residue.root) == root:
             return residue
     raise VerificationError(f"{root} is not a root of the field's polynomial modulo {prime}")
+
+
+def _residues(field: Field, prime: int, record: Record) -> list[Residue]:
+    if not field.parameters:
+        return residues_at(field, prime)
+    from diffactor.modular.points import Points  # most results have no parameters
+
+    point = str(record.get("at")).split(",")
+    if len(point) != len(field.parameters) or not all(re.fullmatch("[0-9]{1,20}", c) for c in point):
+        raise VerificationError('the proof needs "at", a residue for each parameter')
+    return Points(field, prime).residues_at([int(c) % prime for c in point])
 
 
 def _curvature(local: LocalData, record: Record, orders: set[int]) -> set[int]:
@@ -70,9 +82,11 @@ def _has_no_annihilator(local: LocalData, index: int, seed: Seed, record: object
     )
     if (bound := local.degree_bound(orders, index)) < 0:
         return True
+    if seed.setup_cost > COST_LIMIT:
+        return False
     series = Series(seed, residue_entry(seed.field, record, 2**64 - 1))
     every = range(len(series.valuations))
-    ansatz = Ansatz(every, max(orders), bound, length)
+    ansatz = Ansatz(every, max(orders), bound, length, series.period)
     # With fewer equations than unknowns there is always a relation.
     feasible = 0 < len(every) * (ansatz.order + 1) * (bound + 1) <= length and ansatz.cost <= COST_LIMIT
     return feasible and ansatz.least_degree(series) is None
@@ -83,10 +97,10 @@ def _local_to_global(local: LocalData, record: Record, orders: set[int]) -> set[
     left_orders = {local.operator.order - k for k in orders}
     # Several classes can answer to one description. Any that passes is a proof.
     for index, place in enumerate(local.places):
-        for test in local_tests(place):
-            if test.setup_cost <= COST_LIMIT and all(
-                record.get(key) == value for key, value in test.description().items()
-            ):
+        for test in local_tests(place, logarithmic=True):
+            if all(record.get(key) == value for key, value in test.description().items()):
+                if test.is_logarithmic and not same_residue(record.get("right"), record.get("left")):
+                    raise VerificationError("the two sides of the logarithm test need one prime")
                 right, left = test.seeds(local.adjoint.operator)
                 try:
                     if _has_no_annihilator(

@@ -32,16 +32,16 @@ def in_subfield(factor: Operator, record: object) -> Operator:
         raise VerificationError(message) from None
 
 
-def _rationals(record: object, key: str) -> list[fmpq]:
+def rationals_entry(record: object, key: str) -> list[fmpq]:
     texts = record.get(key) if isinstance(record, dict) else None
     if not isinstance(texts, list) or not all(re.fullmatch("-?[0-9]+(/[1-9][0-9]*)?", str(t)) for t in texts):
-        raise VerificationError(f'the subfield needs "{key}", a list of rational numbers')
+        raise VerificationError(f'the proof needs "{key}", a list of rational numbers')
     return [fmpq(*map(fmpz, str(text).split("/"))) for text in texts]
 
 
 def _of_numbers(field: Field, record: object) -> Field:
-    modulus = fmpq_poly(_rationals(record, "modulus"))
-    generator = field.element(_rationals(record, "generator"))
+    modulus = fmpq_poly(rationals_entry(record, "modulus"))
+    generator = field.element(rationals_entry(record, "generator"))
     if (
         not 1 < modulus.degree() <= field.degree
         or field.poly(modulus)(generator)

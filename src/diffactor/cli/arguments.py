@@ -175,7 +175,9 @@ def _build() -> argparse.ArgumentParser:
     monodromy = _operator_command(
         commands, "monodromy", "monodromy.run", "enclose the monodromy matrices", formats=False
     )
-    monodromy.add_argument("--base", type=text, metavar="POINT", help="an ordinary point, such as 1/2+I")
+    monodromy.add_argument(
+        "--base", type=text, metavar="POINT", help="an ordinary or regular singular point, such as 1/2+I"
+    )
     monodromy.add_argument(
         "--bits", type=count, default=53, help="every radius is at most 2^-BITS (default 53)"
     )

@@ -53,6 +53,9 @@ def _argument(proof: Proof) -> str:
                 f"a factor would kill a known series solution at {place}, of the operator or of its adjoint,"
                 " and none does up to the bound on its degree"
             )
+        case "specialization":
+            values = ", ".join(proof["values"])
+            return f"it is so with {values} for the parameters, where {_argument(proof['proof'])}"
         case "simple-eigenvalue" | "one-dimensional-eigenspaces" | "rank-one-element" as kind:
             loops = counted(len(proof["points"]), "monodromy matrix", "monodromy matrices")
             evidence = f"the {kind} test on {loops}, in ball arithmetic at {proof['precision']} bits"

@@ -11,6 +11,7 @@ from diffactor.api.numerics import Monodromy, monodromy
 from diffactor.cli import plot, status
 from diffactor.cli.common import computed, json_text, read_operator
 from diffactor.cli.explain import counted
+from diffactor.cli.names import Names
 from diffactor.operators.operator import Operator
 from diffactor.printing.render import complex_text
 
@@ -83,7 +84,7 @@ def _report(operator: Operator, options: Namespace) -> str:
 
 
 def run(options: Namespace) -> int:
-    operator = read_operator(options.operator, options.syntax)
+    operator = read_operator(options.operator, options.syntax, Names.of(options))
     if options.plot:
         plot.check_destination(options.plot)
     print(computed(options, _report, operator, options))

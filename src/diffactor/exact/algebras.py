@@ -8,14 +8,16 @@ has none.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain, combinations, count
+from itertools import chain, combinations, count, islice
 from operator import sub
 
 from flint import fmpq_mat, fmpq_poly, fmpz
 
 from diffactor.exact.commutant import FACTORING_LIMIT_BITS
+from diffactor.exact.specialization import generic_values, substitution
 from diffactor.fields import matrices, pari
 from diffactor.fields.constants import QQ, Field
 from diffactor.fields.matrices import Matrix, MatrixLike
@@ -24,6 +26,8 @@ from diffactor.operators.relative import powers
 
 # A norm equation needs the class group of a quadratic extension, which is slow past this many bits.
 NORM_EQUATION_BITS = 120
+# With parameters, a division algebra is sought at this many points.
+POINTS = 6
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Ramified:
 
 def decide(field: Field, basis: Sequence[Matrix]) -> Matrix | Ramified | None:
     """The kernel of a zero divisor, or the proof that there is none; None if neither is within reach."""
+    if field.parameters:
+        return _decide_at_points(field, basis)
     elements = _integral_basis(
         [_over_rationals(field, e, c) for e in basis for c in powers(field.generator, field.degree)]
     )
@@ -47,6 +53,21 @@ def decide(field: Field, basis: Sequence[Matrix]) -> Matrix | Ramified | None:
     rows, step = matrices.kernel(QQ, found.tolist(), found.ncols()), field.degree
     vectors = [[field.element(row[k : k + step]) for k in range(0, len(row), step)] for row in rows]
     return matrices.echelon(field, vectors)
+
+
+def _decide_at_points(field: Field, basis: Sequence[Matrix]) -> Ramified | None:
+    """A zero divisor would specialize to one, wherever the basis is defined and stays independent."""
+    for values in islice(generic_values(field), POINTS):
+        ring = substitution(field, values)
+        if ring is None:
+            return None
+        with suppress(ZeroDivisionError):
+            special = [[list(map(ring, row)) for row in element] for element in basis]
+            if len(matrices.echelon(field.constants, [list(chain(*e)) for e in special])) == len(basis):
+                verdict = decide(field.constants, special)
+                if isinstance(verdict, Ramified):
+                    return verdict
+    return None
 
 
 def _over_rationals(field: Field, matrix: Matrix, multiple: Scalar) -> fmpq_mat:
@@ -63,10 +84,9 @@ def _over_rationals(field: Field, matrix: Matrix, multiple: Scalar) -> fmpq_mat:
 def _integral_basis(elements: Sequence[fmpq_mat]) -> list[fmpq_mat]:
     """A short basis of the integer matrices in the span: their norms are easier to factor."""
     size = elements[0].nrows()
-    rows = fmpq_mat([element.entries() for element in elements]).numer_denom()[0]
-    index = fmpq_mat(rows.transpose().hnf().tolist()[: len(elements)]).transpose()
-    saturated = (index.inv() * rows).numer_denom()[0]
-    return [fmpq_mat(size, size, flat) for flat in saturated.lll().tolist()]
+    return [
+        fmpq_mat(size, size, flat) for flat in matrices.short_integer_basis([e.entries() for e in elements])
+    ]
 
 
 def _combination(weights: Sequence[ScalarLike], elements: Sequence[fmpq_mat]) -> fmpq_mat:
@@ -84,7 +104,7 @@ def centre(field: Field, basis: Sequence[MatrixLike]) -> Matrix:
 
 
 def _generators(centre: Sequence[fmpq_mat]) -> Iterator[fmpq_mat]:
-    """Integer elements, of which all but finitely many generate the centre."""
+    """Integer elements, of which all but a few generate the centre if that is a field."""
     yield from centre
     for step in count(1):
         yield _combination([step**k for k in range(len(centre))], centre)
@@ -92,7 +112,10 @@ def _generators(centre: Sequence[fmpq_mat]) -> Iterator[fmpq_mat]:
 
 def _quaternions(elements: Sequence[fmpq_mat], centre: Sequence[fmpq_mat]) -> fmpq_mat | Ramified | None:
     """A zero divisor, or the proof that there is none."""
-    z = next(z for z in _generators(centre) if z.minpoly().degree() == len(centre))
+    z = max(islice(_generators(centre), len(centre) ** 3 + 1), key=lambda z: z.minpoly().degree())
+    modulus = z.minpoly()
+    if [(f.degree(), m) for f, m in modulus.factor()[1]] != [(len(centre), 1)]:
+        return None  # The algebra is not simple.
     units = [z**k for k in range(len(centre))]
     # A commutator has trace zero, so its square is central. Its commutator with anything anticommutes with
     # it.
@@ -103,7 +126,9 @@ def _quaternions(elements: Sequence[fmpq_mat], centre: Sequence[fmpq_mat]) -> fm
     if not j.det():
         return j
     a, b = _central(i * i, units), _central(j * j, units)
-    modulus = z.minpoly()
+    if a is None or b is None:
+        return None
+    # Now 1, i, j and ij span a quaternion algebra over the centre, which by its dimension is the whole.
     # Only these primes can ramify, since a and b are algebraic integers.
     norms = 2 * i.det().p * j.det().p
     primes, is_complete = _prime_factors(norms)
@@ -126,11 +151,11 @@ def _shortest(elements: Iterator[fmpq_mat]) -> fmpq_mat:
     return min(primitive, key=lambda element: abs(element.det()))
 
 
-def _central(element: fmpq_mat, units: Sequence[fmpq_mat]) -> fmpq_poly:
-    """A central element as a polynomial in the generator of the centre."""
+def _central(element: fmpq_mat, units: Sequence[fmpq_mat]) -> fmpq_poly | None:
+    """An element as a polynomial in the generator of the centre, if it is central."""
     columns = [*(unit.entries() for unit in units), (-element).entries()]
-    ((*coordinates, _),) = matrices.kernel(QQ, list(zip(*columns, strict=True)), len(columns))
-    return QQ.poly(coordinates)
+    relations = matrices.kernel(QQ, list(zip(*columns, strict=True)), len(columns))
+    return QQ.poly(relations[0][:-1]) if relations else None
 
 
 def _prime_factors(number: fmpz) -> tuple[list[int], bool]:

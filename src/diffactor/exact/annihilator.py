@@ -6,17 +6,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from diffactor.exact.ansatz import Ansatz
-from diffactor.exact.hyperexponential import first_order_factor, is_large_first_order
+from diffactor.exact.hyperexponential import first_order_factor
 from diffactor.exact.seeds import Seed, Series, solution_seed
 from diffactor.fields.constants import Field
 from diffactor.fields.matrices import MatrixLike
 from diffactor.fields.protocols import Poly, Scalar
+from diffactor.local.frames import degree_in_theta_form
 from diffactor.modular.lifting import Problem, lift
 from diffactor.modular.residues import Residue, residues
 from diffactor.operators.operator import Operator
 from diffactor.operators.splitting import Splitting, split
 from diffactor.scheduling import costs
-from diffactor.scheduling.steps import Steps, Undecided, limited
+from diffactor.scheduling.steps import PROMISING, UNAVOIDABLE, Steps, Undecided, limited, rescaled
 
 
 def usable_series(seed: Seed, stream: Iterator[Residue]) -> Iterator[Series]:
@@ -29,44 +30,62 @@ def usable_series(seed: Seed, stream: Iterator[Residue]) -> Iterator[Series]:
 
 
 def checked_split(operator: Operator, candidate: Operator) -> Steps[Splitting | None]:
-    ours, theirs = operator.size, candidate.size
-    size = costs.Size(
-        ours.order, max(ours.degree, theirs.degree), max(ours.height, theirs.height), theirs.width
-    )
-    yield costs.division(size, candidate.order)
-    return split(operator, candidate)
+    """The exact division by a guess, which is right as a rule."""
+
+    def divide() -> Steps[Splitting | None]:
+        yield costs.division(operator.size.with_divisor(candidate.size), candidate.order)
+        return split(operator, candidate)
+
+    return rescaled(divide(), UNAVOIDABLE)
 
 
 class _Recipe:
-    """The quickest way to get, in any ring, the factor that an ansatz gave modulo one prime."""
+    """The quickest way to get, in any ring, the factor that an ansatz gave modulo one prime.
+
+    The ansatz of the factor's own order gives it directly. One of higher order and lower degree can be much
+    shorter, but needs a common factor with the operator after it.
+    """
 
     def __init__(self, series: Series, ansatz: Ansatz, factor: list[Poly]) -> None:
         self.seed, self.ansatz, self._is_direct = series.seed, ansatz, False
-        order, self._dimension = len(factor) - 1, len(series.valuations)
-        degree = max(c.degree() + order - k for k, c in enumerate(factor) if c)
-        least = Ansatz.sized(series, ansatz.chosen, order, degree).least_degree(series)
-        if least is not None:
-            narrow = Ansatz.sized(series, ansatz.chosen, order, least)
-            # With the order of the factor, the relation is the factor itself and needs no gcd.
-            if next(narrow.operators(series), None) == factor:
-                self.ansatz, self._is_direct = narrow, True
+        self._order, self._degree = len(factor) - 1, max(c.degree() for c in factor)
+        self._dimension, self._size = len(series.valuations), series.seed.operator.size
+
+    def shorten(self, series: Series, factor: list[Poly]) -> Steps[None]:
+        degree = degree_in_theta_form(factor, self.seed.frame.point, series.ring)
+        direct = Ansatz.sized(series, self.ansatz.chosen, self._order, degree)
+        if self._cost(direct, True) < self.cost:
+            yield series.cost(direct.length) + direct.cost
+            if next(direct.operators(series), None) == factor:
+                self.ansatz, self._is_direct = direct, True
 
     def factor(self, series: Series) -> list[Poly] | None:
         if len(series.valuations) <= self.ansatz.chosen[-1]:
             return None
-        return next(self.ansatz.operators(series), None) if self._is_direct else self.ansatz.factor(series)
+        if self._is_direct:
+            return next(self.ansatz.operators(series), None)
+        return self.ansatz.factor(series, self._degree)
+
+    def _cost(self, ansatz: Ansatz, is_direct: bool) -> float:
+        series = self.seed.setup_cost + costs.series(self._size, ansatz.length, self._dimension)
+        return (
+            series
+            + ansatz.cost
+            + (0 if is_direct else costs.common_factor(self._size, self._order, self._degree))
+        )
 
     @property
     def cost(self) -> float:
-        size, terms = self.seed.operator.size, self.ansatz.length + max(self.seed.roots)
-        series = costs.local_form(size) + costs.series(size, terms, self._dimension)
-        return series + self.ansatz.cost + (0 if self._is_direct else costs.common_factor(size))
+        return self._cost(self.ansatz, self._is_direct)
 
     @property
     def exact_cost(self) -> float:
-        size, ansatz = replace(self.seed.operator.size, width=self.seed.field.degree), self.ansatz
-        series = costs.exact_series(size, ansatz.length + max(self.seed.roots), self._dimension)
-        return series + costs.exact_approximant(size, ansatz.width, ansatz.length)
+        field, ansatz = self.seed.field, self.ansatz
+        size, terms = replace(self._size, width=field.degree), ansatz.length + max(self.seed.roots)
+        work = costs.exact_series(size, terms, self._dimension) + costs.exact_approximant(
+            size, ansatz.width, ansatz.length
+        )
+        return (work + size.order**2 * costs.exact_product(size)) * costs.swell(terms, len(field.parameters))
 
 
 def lift_factor(series: Series, ansatz: Ansatz, jobs: int = 1) -> Steps[Splitting | None]:
@@ -74,38 +93,37 @@ def lift_factor(series: Series, ansatz: Ansatz, jobs: int = 1) -> Steps[Splittin
 
     None means that the relation was an accident of the prime or the length.
     """
-    seed, operator = series.seed, series.seed.operator
-    factor = ansatz.factor(series)
-    if factor is None:
-        return None
-    yield costs.common_factor(operator.size)
-    recipe = _Recipe(series, ansatz, factor)
-    problem = Problem(seed.field, lambda residue: recipe.factor(Series(seed, residue)), recipe.cost)
-    # In a large field primes are scarce and lattices are slow, while a small system is still cheap.
-    outcome = yield from limited(
-        _by_primes(operator, problem, series.residue, factor, jobs), recipe.exact_cost
+    size = series.seed.operator.size
+    yield (
+        series.cost(ansatz.length)
+        + ansatz.cost
+        + costs.common_factor(size, size.order // 2, size.degree // 2)
     )
-    if not isinstance(outcome, Undecided):
-        return outcome
-    yield recipe.exact_cost
-    exact = recipe.factor(Series(seed, seed.field))
-    if exact is None:
-        return None
-    return (yield from checked_split(operator, Operator(exact, 1, seed.field, operator.variable)))
+    factor = ansatz.factor(series)
+    return None if factor is None else (yield from rescaled(_lift(series, ansatz, factor, jobs), PROMISING))
 
 
-def _by_primes(
-    operator: Operator, problem: Problem, residue: Residue, factor: list[Poly], jobs: int
-) -> Steps[Splitting | None]:
-    if is_large_first_order(factor, operator):
-        candidate = yield from first_order_factor(operator, problem, residue, factor, jobs)
-        if candidate is not None and (found := (yield from checked_split(operator, candidate))):
-            return found
+def _lift(series: Series, ansatz: Ansatz, factor: list[Poly], jobs: int) -> Steps[Splitting | None]:
+    seed, operator = series.seed, series.seed.operator
+    recipe = _Recipe(series, ansatz, factor)
+    yield from recipe.shorten(series, factor)
+    problem = Problem(seed.field, lambda residue: recipe.factor(Series(seed, residue)), recipe.cost)
 
     def check(field: Field, polys: list[Poly]) -> Steps[Splitting | None]:
         return checked_split(operator, Operator(polys, 1, field, operator.variable))
 
-    return (yield from lift(problem, check, (residue, factor), operator.field, jobs))
+    if len(factor) == 2:
+        guess = yield from first_order_factor(operator, problem, series.residue, factor, jobs)
+        if guess is not None and (found := (yield from checked_split(operator, guess))):
+            return found
+    # In a large field primes are scarce and lattices are slow, while a small system is still cheap.
+    by_primes = lift(problem, check, (series.residue, factor), operator.field, jobs)
+    outcome = yield from limited(by_primes, recipe.exact_cost)
+    if not isinstance(outcome, Undecided):
+        return outcome
+    yield recipe.exact_cost
+    exact = recipe.factor(Series(seed, seed.field))
+    return None if exact is None else (yield from check(seed.field, exact))
 
 
 def factor_from_initial_values(
@@ -120,7 +138,6 @@ def factor_from_initial_values(
     if not series.valuations:
         return None
     ansatz = Ansatz.sized(series, range(1), min(max_order, operator.order - 1), max_degree + max_order)
-    yield series.cost(ansatz.length) + ansatz.cost
     return (yield from lift_factor(series, ansatz))
 
 

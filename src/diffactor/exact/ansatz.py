@@ -31,6 +31,7 @@ class Ansatz:
     order: int
     degree: int
     length: int
+    period: int = 1
 
     @staticmethod
     def sized(series: Series, chosen: range, order: int, degree: int) -> Ansatz:
@@ -39,7 +40,11 @@ class Ansatz:
         delay = series.valuations[chosen[-1]] - series.valuations[chosen[0]] + order * len(frame.twist)
         # A series in t^period splits the system in that many, and each needs its own spare equations.
         return Ansatz(
-            chosen, order, degree, width * (degree + series.period) + delay + SLACK * frame.ramification
+            chosen,
+            order,
+            degree,
+            width * (degree + series.period) + delay + SLACK * frame.ramification,
+            series.period,
         )
 
     @property
@@ -49,7 +54,7 @@ class Ansatz:
     @property
     def cost(self) -> float:
         """Nominal seconds modulo a prime, once the series are known."""
-        return costs.approximant(self.width, self.length)
+        return costs.approximant(self.width, self.length, self.period)
 
     def least_degree(self, series: Series) -> int | None:
         """None proves that no operator within the ansatz annihilates a nonzero combination of the solutions.
@@ -73,16 +78,16 @@ class Ansatz:
             if len(form) > 1:
                 yield from_theta_form(form, frame.point, ring)
 
-    def factor(self, series: Series) -> list[Poly] | None:
-        """The proper common right factor of the operator and some R_i, in the ring of the series."""
+    def factor(self, series: Series, degree: int | None = None) -> list[Poly] | None:
+        """The proper common right factor of the operator and some R_i, likely of that degree."""
         operator = skew.trimmed(series.ring.poly(c) for c in series.seed.operator.numerators)
-        factors = (_common_factor(operator, other, series) for other in self.operators(series))
+        factors = (_common_factor(operator, other, series, degree) for other in self.operators(series))
         return next((factor for factor in factors if len(factor) > 1), None)
 
 
-def _common_factor(operator: list[Poly], other: list[Poly], series: Series) -> list[Poly]:
+def _common_factor(operator: list[Poly], other: list[Poly], series: Series, degree: int | None) -> list[Poly]:
     # The remainders of Euclid's algorithm swell with the order, where series do not.
     is_small = (len(other) - 1) * max(c.degree() for c in operator) <= EUCLID_SIZE
     if is_small or not isinstance(series.ring, Residue) or series.ring.prime < WORD_PRIMES_START:
         return division.euclid(operator, other)
-    return intersection_solver(other, operator).solve(series.ring)
+    return intersection_solver(other, operator, degree).solve(series.ring)

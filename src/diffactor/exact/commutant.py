@@ -130,13 +130,10 @@ def _reduced(elements: Sequence[Matrix]) -> list[Matrix]:
     Among the integer matrices of the span, such primes tend to divide the whole form, and twice.
     """
     size = len(elements[0])
-    rows = rational_matrix(
+    flats = matrices.short_integer_basis(
         [[entry for row in element for entry in row] for element in elements]
-    ).numer_denom()[0]
-    index = fmpq_mat(rows.transpose().hnf().tolist()[: len(elements)]).transpose()
-    integral = [
-        [flat[k : k + size] for k in range(0, len(flat), size)] for flat in (index.inv() * rows).tolist()
-    ]
+    )
+    integral = [fmpq_mat(size, size, flat).tolist() for flat in flats]
     content = reduce(fmpz.gcd, fmpq_mat(_gram(integral)).numer_denom()[0].entries()) or fmpz(1)
     root = prod(divisor ** (exponent // 2) for divisor, exponent in content.factor_smooth(32))
     return [combination([fmpq(1, root)], [element]) for element in integral]

@@ -8,16 +8,22 @@ operator is irreducible over K when that is a division algebra.
 
 from __future__ import annotations
 
+from itertools import product
 from math import factorial, gcd
 
-from flint import fmpq
+from flint import fmpq, nmod_mat
 
 from diffactor.fields.matrices import Matrix
+from diffactor.fields.protocols import Ring
 from diffactor.local.analysis import LocalData
 from diffactor.local.places import ordinary_point
+from diffactor.modular.finite_fields import finite_residues
 from diffactor.operators import taylor
 from diffactor.operators.operator import Operator
-from diffactor.operators.relative import conjugate_span
+from diffactor.operators.relative import conjugate_span, powers
+
+# From this degree on, exact series over the field cost more than finite fields do.
+LARGE_FIELD = 5
 
 
 def span_of_conjugates(operator: Operator, factor: Operator) -> tuple[fmpq, Matrix | None]:
@@ -25,10 +31,29 @@ def span_of_conjugates(operator: Operator, factor: Operator) -> tuple[fmpq, Matr
 
     They lie over the operator's field. None stands for all of them.
     """
-    point, field, order = ordinary_point(operator, factor), factor.field, operator.order
-    solutions = taylor.basis(taylor.shifted(factor.numerators, point, field), order, field)
-    vectors = [[factorial(n) * y[n] for n in range(order)] for y in solutions]
-    return point, conjugate_span(field, operator.field, vectors)
+    point, field = ordinary_point(operator, factor), factor.field
+    if field.degree >= LARGE_FIELD and _spans_everything_modulo_prime(operator, factor, point):
+        return point, None
+    return point, conjugate_span(field, operator.field, _initial_values(factor, point, operator.order, field))
+
+
+def _initial_values(factor: Operator, point: fmpq, length: int, ring: Ring) -> Matrix:
+    solutions = taylor.basis(taylor.shifted(factor.numerators, point, ring), length, ring)
+    return [[y[n] * factorial(n) for n in range(length)] for y in solutions]
+
+
+def _spans_everything_modulo_prime(operator: Operator, factor: Operator, point: fmpq) -> bool:
+    """True proves it: a linear form over K that vanishes on the factor's solutions would reduce to one."""
+    units, rings = powers(operator.field.generator, operator.field.degree), finite_residues(factor.field)
+    rows: list[list[int]] = [[] for _ in range(operator.order * len(units))]
+    try:
+        for ring in rings:
+            for vector in _initial_values(factor, point, operator.order, ring):
+                for row, (entry, unit) in zip(rows, product(vector, map(ring, units)), strict=True):
+                    row += ring.coordinates(entry * unit)
+    except ZeroDivisionError:
+        return False
+    return nmod_mat(rows, rings[0].prime).rank() == len(rows)
 
 
 def exponents_forbid_copies(local: LocalData) -> bool:

@@ -229,5 +229,5 @@ def _action(operator: Operator, element: Operator, point: Scalar) -> Matrix:
     *local, denominator = taylor.shifted([*element.numerators, element.denominator], point, field)
     inverse = inverse_series(denominator, order)
     solutions = taylor.basis(taylor.shifted(operator.numerators, point, field), 2 * order, field)
-    images = [taylor.applied(local, y, order).mul_low(inverse, order) for y in solutions]
+    images = [skew.applied(local, y).mul_low(inverse, order) for y in solutions]
     return [[f[i] * fmpq(factorial(i), factorial(j)) for j, f in enumerate(images)] for i in range(order)]

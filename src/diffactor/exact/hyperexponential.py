@@ -1,60 +1,96 @@
-"""A short cut for a factor of order 1 and high degree.
+"""A short cut for a factor of order 1 that has high degree, or lies over a large field.
 
-Its solution is a small hyperexponential function times a large polynomial. The first lifts from a prime or
-two, and the recurrence then gives the second exactly, where Chinese remainders would need hundreds of primes.
+Its solution is a polynomial, times integer powers of the operator's singular factors, times a small
+hyperexponential function. The powers show modulo one prime, and the small function lifts from a few. The
+recurrence then gives the polynomial exactly, where Chinese remainders would need hundreds of primes.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from diffactor.fields.constants import Field
-from diffactor.fields.protocols import Poly, Ring
-from diffactor.local.places import singular_places
-from diffactor.local.rational import RationalAnsatz, first_order_annihilator, rational_basis
+from diffactor.fields.polynomials import exact_quotient
+from diffactor.fields.protocols import Poly
+from diffactor.local.rational import RationalAnsatz, guessed_polynomials
 from diffactor.modular.lifting import Problem, lift
 from diffactor.modular.residues import Residue
 from diffactor.operators import skew
 from diffactor.operators.operator import Operator
+from diffactor.operators.splitting import apparent_part
 from diffactor.scheduling import costs
 from diffactor.scheduling.steps import Steps
 
-# The short cut pays where the degree of the factor is this much more than twice that of the operator.
-LARGE_DEGREE = 20
+# The short cut pays where the factor's degree, times the square of the degree of its field, exceeds twice
+# the degree of the operator by this much.
+LARGE_DEGREE = 30
+# A residue of fewer bits is taken for an integer.
+INTEGER_BITS = 30
+
+Powers = Sequence[tuple[Poly, int]]
 
 
-def is_large_first_order(factor: list[Poly], operator: Operator) -> bool:
-    return len(factor) == 2 and factor[1].degree() >= 2 * operator.degree + LARGE_DEGREE
+def _integer_powers(factor: Sequence[Poly], operator: Operator, residue: Residue) -> Powers:
+    """The singular factors at whose roots the solution has one integer exponent, with that exponent."""
+    (constant, leading), powers = factor, []
+    for poly, _ in operator.field.factor(operator.numerators[-1]):
+        reduced = residue.poly(poly)
+        others = exact_quotient(residue.poly(leading), reduced)
+        unit = None if others is None else others * reduced.derivative() % reduced
+        if unit:
+            rest = residue.poly(-constant) % reduced
+            exponent = rest[unit.degree()] / unit.leading_coefficient()
+            integer = int(exponent + 2**INTEGER_BITS) - 2**INTEGER_BITS
+            if rest == unit * exponent and integer.bit_length() <= INTEGER_BITS:
+                powers.append((poly, integer))
+    return powers
 
 
-def _without_polynomial(factor: list[Poly], operator: Operator, ring: Ring) -> list[Poly]:
-    """The annihilator of the factor's solution, once its zeros at ordinary points are divided out."""
-    polynomial, singular = factor[-1], ring.poly(operator.numerators[-1])
-    while (singular := singular.gcd(polynomial)).degree() > 0:
-        polynomial = polynomial // singular
-    return skew.without_content(skew.twist(factor, -polynomial.derivative(), polynomial))
+def _parts(
+    factor: Sequence[Poly], operator: Operator, powers: Powers, residue: Residue
+) -> tuple[int, list[Poly]]:
+    """The length of the polynomial, and the annihilator of the small function."""
+    polynomial = apparent_part(factor[-1], residue.poly(operator.numerators[-1]))
+    reduced = [(residue.poly(poly), exponent) for poly, exponent in powers]
+    return polynomial.length(), _times(factor, [(polynomial, 1), *reduced], -1)
+
+
+def _times(factor: Sequence[Poly], powers: Powers, sign: int) -> list[Poly]:
+    """The operator of order 1 whose solution is multiplied by the powers or, for the sign -1, divided."""
+    (constant, leading), (top, bottom) = factor, (0 * factor[1], factor[1] ** 0)
+    for poly, exponent in powers:
+        top, bottom = top * poly + sign * exponent * poly.derivative() * bottom, bottom * poly
+    product = [constant * bottom - leading * top, leading * bottom]
+    return skew.without_content(product) if sign < 0 else product
 
 
 def first_order_factor(
     operator: Operator, problem: Problem, residue: Residue, factor: list[Poly], jobs: int
 ) -> Steps[Operator | None]:
-    """The factor that the problem gives modulo primes, if just one solution has its hyperexponential part.
+    """A guess at the factor that the problem gives modulo primes, where the short cut pays and applies.
 
-    Among several, the rational solutions do not tell which was found modulo the prime.
+    It does not apply if several solutions have the same hyperexponential part.
     """
+    if factor[1].degree() * problem.field.degree**2 < 2 * operator.degree + LARGE_DEGREE:
+        return None
+    powers = _integer_powers(factor, operator, residue)
+    length, small_factor = _parts(factor, operator, powers, residue)
 
     def solve(other: Residue) -> list[Poly] | None:
         found = problem.solve(other)
-        return None if found is None else _without_polynomial(list(found), operator, other)
+        return None if found is None else _parts(found, operator, powers, other)[1]
 
-    def accept(field: Field, polys: list[Poly]) -> Steps[Operator]:
+    def accept(field: Field, polys: list[Poly]) -> Steps[tuple[Field, list[Poly]]]:
         yield 0
-        return Operator(polys, 1, field, operator.variable)
+        return field, polys
 
-    first = residue, _without_polynomial(factor, operator, residue)
-    small = yield from lift(Problem(problem.field, solve, problem.cost), accept, first, operator.field)
+    small_problem = Problem(problem.field, solve, problem.cost)
+    small = yield from lift(small_problem, accept, (residue, small_factor), operator.field)
     if small is None:
         return None
-    slope = small.monic().coefficient(0)
-    twisted = operator.twist(slope).primitive()
-    yield costs.local_data(twisted.size)
-    solutions = yield from rational_basis(RationalAnsatz(twisted, singular_places(twisted)), jobs)
-    return first_order_annihilator(solutions[0]).twist(-slope) if len(solutions) == 1 else None
+    field, (top, bottom) = small
+    whole, powers = operator.over(field), [(field.poly(poly), exponent) for poly, exponent in powers]
+    yield operator.order**2 * costs.exact_product(whole.size)
+    twisted = whole.like(skew.twist(whole.numerators, top, bottom))
+    solutions = yield from guessed_polynomials(RationalAnsatz.of_degree(twisted, powers, length), jobs)
+    return whole.like(_times([top, bottom], [*powers, (solutions[0], 1)], 1)) if len(solutions) == 1 else None

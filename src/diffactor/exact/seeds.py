@@ -17,6 +17,7 @@ from diffactor.fields.polynomials import valuation
 from diffactor.fields.protocols import Poly, Ring, Scalar, ScalarLike
 from diffactor.local.exponents import ExponentClass
 from diffactor.local.frames import Frame, euler, normal_form
+from diffactor.local.logarithms import top_logarithm
 from diffactor.local.newton import Part
 from diffactor.local.places import Place
 from diffactor.local.series import Expansion
@@ -41,7 +42,18 @@ class Seed:
     roots: frozenset[int]
     prescribed: Mapping[int, ScalarLike] | None = None
 
-    def free_terms(self, ring: Ring) -> Mapping[int, Scalar] | None:
+    @property
+    def setup_cost(self) -> float:
+        """Nominal seconds to expand the solutions past their last exponent, modulo a prime."""
+        size, dimension = self.operator.size, len(self.roots) if self.prescribed is None else 1
+        prime = costs.prime_search(self.field.degree)
+        return (
+            prime
+            + costs.local_form(size, len(self.frame.twist))
+            + costs.series(size, max(self.roots), dimension)
+        )
+
+    def free_terms(self, form: Sequence[Poly], ring: Ring) -> Mapping[int, Scalar] | None:
         return None if self.prescribed is None else {n: ring(c) for n, c in self.prescribed.items()}
 
 
@@ -54,7 +66,7 @@ class _Reflection(Seed):
 
     special: int = 0
 
-    def free_terms(self, ring: Ring) -> Mapping[int, Scalar]:
+    def free_terms(self, form: Sequence[Poly], ring: Ring) -> Mapping[int, Scalar]:
         order, special = self.operator.order, self.special
         if special > order - 2:
             return {special: ring(1)}
@@ -73,6 +85,20 @@ class _Reflection(Seed):
         return {n: value / factorial(n) for n, value in terms.items() if n >= 0}
 
 
+@dataclass(frozen=True)
+class _TopLogarithm(Seed):
+    """The coefficient of the highest power of the logarithm in a class, if that is unique up to scale."""
+
+    shifts: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def setup_cost(self) -> float:
+        return super().setup_cost + costs.top_logarithm(self.operator.size, max(self.roots), len(self.roots))
+
+    def free_terms(self, form: Sequence[Poly], ring: Ring) -> Mapping[int, Scalar]:
+        return top_logarithm(form, ring(self.exponent), dict(self.shifts), ring)
+
+
 class Series:
     """The solutions of a seed in one ring.
 
@@ -84,7 +110,7 @@ class Series:
     def __init__(self, seed: Seed, ring: Ring) -> None:
         self.seed, self.ring = seed, ring
         form = normal_form(seed.operator.numerators, seed.frame, seed.valuation, ring)
-        self._expansion = Expansion(form, ring(seed.exponent), seed.roots, seed.free_terms(ring))
+        self._expansion = Expansion(form, ring(seed.exponent), seed.roots, seed.free_terms(form, ring))
         first_terms = [ring.poly(terms) for terms in self._expansion.extend(max(seed.roots) + 1)]
         self.valuations = [valuation(poly) for poly in first_terms if poly]
         powers = (k for k in range(1, max(c.length() for c in form)) if any(c[k] for c in form))
@@ -125,7 +151,7 @@ def solution_seed(operator: Operator, point: Scalar, derivatives: Sequence[Scala
 
 @dataclass(frozen=True)
 class LocalTest:
-    """The test of one class of generalised exponents. There are two kinds.
+    """The test of one class of generalised exponents. There are three kinds.
 
     *Eigenspace.* The generalised exponents of L are those of R and, up to integers, those of Q. The factor
     that has this class has a solution of the class without logarithms. This is the paper's criterion of a
@@ -135,11 +161,17 @@ class LocalTest:
     rank at most 1 for the local monodromy M. If both seeds are nonzero, they span its image and that of
     its transpose. An invariant subspace either holds the image, or lies in the kernel, and then its
     orthogonal holds the image of the transpose. This is Norton's criterion.
+
+    *Logarithm.* The same for the highest nonzero power of N = d/d(log t) on the solutions of the class, if
+    it has rank 1. That is only tested modulo the prime, so both seeds must use the same residue. Lagrange's
+    pairing of the two Frobenius bases is triangular, and has on its diagonal the values of the indicial
+    polynomial that the recurrence divides by. So it stays perfect, and the argument holds modulo the prime.
     """
 
     place: Place
     part: Part
     group: ExponentClass
+    is_logarithmic: bool = False
 
     @property
     def is_reflection(self) -> bool:
@@ -160,13 +192,18 @@ class LocalTest:
 
     @property
     def dimension_bound(self) -> int:
-        return 1 if self.is_reflection else len(self.group.shifts)
+        return 1 if self.is_reflection or self.is_logarithmic else len(self.group.shifts)
+
+    @property
+    def field_cost(self) -> float:
+        """Nominal seconds for `seeds`, which builds their field."""
+        return costs.tower(self.place.operator.size, self.degree)
 
     @property
     def setup_cost(self) -> float:
-        """Nominal seconds to expand the seeds past their last exponent."""
+        """Nominal seconds to build the seeds, and to expand them past their last exponent."""
         size = self.place.operator.size
-        return 2 * (costs.local_form(size) + costs.series(size, self.group.spread, self.dimension_bound))
+        return self.field_cost + 2 * (costs.local_form(size) + costs.series(size, self.group.spread, 1))
 
     def description(self) -> dict[str, str]:
         """What a proof records to name this test."""
@@ -176,7 +213,11 @@ class LocalTest:
             if polynomial is None
             else poly_text(polynomial, variable, generator_name(variable, self.place.operator.field)),
             "exponent": str(self.group.mean / self.part.ramification),
-            "test": "reflection" if self.is_reflection else "eigenspace",
+            "test": "reflection"
+            if self.is_reflection
+            else "logarithm"
+            if self.is_logarithmic
+            else "eigenspace",
         }
 
     def seeds(self, adjoint: Operator) -> tuple[Seed, Seed]:
@@ -186,22 +227,29 @@ class LocalTest:
                 adjoint, part.reflection - self._special
             )
         field, lowest = part.field.adjoin(group.polynomial)
-        shifts = frozenset(shift for shift, _ in group.shifts)
-        mirrored = frozenset(group.spread - shift for shift in shifts)
+        mirrored = part.reflection - group.spread - lowest
         return (
-            Seed(operator, field, part.frame, part.valuation, lowest, shifts),
-            Seed(
-                adjoint,
-                field,
-                part.frame.inverse(),
-                part.valuation,
-                part.reflection - group.spread - lowest,
-                mirrored,
-            ),
+            self._seed(operator, field, part.frame, lowest, group.shifts),
+            self._seed(adjoint, field, part.frame.inverse(), mirrored, group.reflected(0).shifts),
         )
 
-    def extremes(self, adjoint: Operator) -> tuple[Seed, Seed]:
-        """The solution of highest exponent in each eigenspace. They prove nothing, but cost no spread."""
+    def _seed(
+        self,
+        operator: Operator,
+        field: Field,
+        frame: Frame,
+        lowest: Scalar,
+        shifts: tuple[tuple[int, int], ...],
+    ) -> Seed:
+        roots, valuation = frozenset(shift for shift, _ in shifts), self.part.valuation
+        if self.is_logarithmic:
+            return _TopLogarithm(operator, field, frame, valuation, lowest, roots, shifts=shifts)
+        return Seed(operator, field, frame, valuation, lowest, roots)
+
+    def singles(self, adjoint: Operator) -> tuple[Seed, Seed]:
+        """One solution on each side. In an eigenspace it is that of highest exponent, and proves nothing."""
+        if self.dimension_bound == 1:
+            return self.seeds(adjoint)
         right, left = (
             replace(seed, exponent=seed.exponent + max(seed.roots), roots=frozenset([0]), prescribed={0: 1})
             for seed in self.seeds(adjoint)
@@ -215,7 +263,11 @@ class LocalTest:
         )
 
 
-def local_tests(place: Place) -> Iterator[LocalTest]:
+def local_tests(place: Place, logarithmic: bool = False) -> Iterator[LocalTest]:
+    """One for each class of exponents, and if asked, one on the highest logarithm where that may be smaller."""
     for part in place.part.walk():
         for group in part.classes:
-            yield LocalTest(place, part, group)
+            test = LocalTest(place, part, group)
+            yield test
+            if logarithmic and test.dimension_bound > 1:
+                yield replace(test, is_logarithmic=True)

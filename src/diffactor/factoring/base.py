@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from diffactor.exact import algebras
-from diffactor.exact.annihilator import checked_split, factor_within
+from diffactor.exact.annihilator import factor_within
 from diffactor.exact.commutant import invariant_kernel
 from diffactor.exact.conjugates import eigenring_forbids_copies, exponents_forbid_copies, span_of_conjugates
 from diffactor.exact.homomorphisms import (
@@ -14,11 +14,13 @@ from diffactor.exact.homomorphisms import (
     homomorphism_basis,
     modular_homomorphisms,
 )
+from diffactor.factoring.records import field_record, undecided, with_subfield
 from diffactor.factoring.search import EXACT_ALLOWANCE, search
 from diffactor.factoring.task import Outcome, Proof, Task
 from diffactor.operators.operator import Operator
 from diffactor.operators.relative import over_field_of_definition
-from diffactor.operators.splitting import Splitting
+from diffactor.operators.splitting import Splitting, split
+from diffactor.printing import render
 from diffactor.scheduling.steps import Steps, Undecided, limited
 
 HARD_ALGEBRA = (
@@ -37,6 +39,20 @@ class Conjugates:
     absolute: Proof | Undecided
     reason: Proof | Undecided
 
+    def record(self) -> Proof:
+        if isinstance(self.absolute, Undecided):
+            return undecided(self.absolute.reason)
+        if isinstance(self.reason, Undecided):
+            return undecided(self.reason.reason)
+        right = self.splitting.right
+        return {
+            "kind": "conjugates",
+            "field": field_record(right.field, right.variable),
+            "factor": render.operator_text(right, render.generator_name(right.variable, right.field)),
+            "proof": with_subfield(self.absolute, right.field, right.field),
+            **self.reason,
+        }
+
 
 def step_over_base(task: Task, method: str) -> Steps[Outcome | Conjugates]:
     """A splitting over K, a proof that there is none over any field, or a sum of conjugates."""
@@ -47,7 +63,7 @@ def step_over_base(task: Task, method: str) -> Steps[Outcome | Conjugates]:
         point, span = span_of_conjugates(operator, found.right)
         if span is not None:
             return (yield from factor_within(operator, point, span))
-        splitting = yield from _over_small_field(operator, found)
+        splitting = _over_small_field(operator, found)
         right = splitting.right
         inner = (yield from search(task.for_operator(right), method)) if right.order > 1 else None
         if isinstance(inner, Undecided):
@@ -57,20 +73,20 @@ def step_over_base(task: Task, method: str) -> Steps[Outcome | Conjugates]:
             if isinstance(reason, Splitting):
                 return reason
             return Conjugates(splitting, inner.proof if inner else {"kind": "order-one"}, reason)
-        found = yield from _split_by(operator, inner.right)
+        found = _split_by(operator, inner.right)
     return found
 
 
-def _split_by(operator: Operator, factor: Operator) -> Steps[Splitting]:
-    splitting = yield from checked_split(operator, factor)
+def _split_by(operator: Operator, factor: Operator) -> Splitting:
+    splitting = split(operator, factor)
     assert splitting is not None
     return splitting
 
 
-def _over_small_field(operator: Operator, found: Splitting) -> Steps[Splitting]:
+def _over_small_field(operator: Operator, found: Splitting) -> Splitting:
     """The factor, or a conjugate, over the field that its coefficients generate."""
     right = over_field_of_definition(found.right, operator.field, -(-operator.order // found.right.order))
-    return found if right is found.right else (yield from _split_by(operator, right))
+    return found if right is found.right else _split_by(operator, right)
 
 
 def _reason(task: Task, factor: Operator) -> Steps[Proof | Splitting | Undecided]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from diffactor.factoring.base import Conjugates
-from diffactor.factoring.records import NOT_EXAMINED, conjugates_record, undecided, with_subfield
+from diffactor.factoring.records import NOT_EXAMINED, undecided, with_subfield
 from diffactor.factoring.results import Factorization
 from diffactor.factoring.task import Proof, Statistics
 from diffactor.fields.constants import Field
@@ -39,7 +39,8 @@ class Piece:
 
     @property
     def growth(self) -> int:
-        return self.core.order * (self.function.degree + self.function.denominator.degree())
+        degree = self.function.degree + self.function.denominator.degree()
+        return self.core.order * degree * (1 + len(self.function.field.parameters))
 
     def times(self, function: Operator) -> Piece:
         return replace(self, function=self.function * function)
@@ -94,8 +95,8 @@ class Chain:
         self, index: int, splitting: Splitting, right_verdict: Proof | Undecided | None = None
     ) -> Chain:
         """With two pieces for one. The splitting is that of a constant multiple of its core."""
-        piece, left, right = self.pieces[index], splitting.left.primitive(), splitting.right
-        content = _ratio(piece.core, left) / (splitting.middle * right.coefficient(right.order))
+        piece, (content, left), right = self.pieces[index], _content_and_core(splitting.left), splitting.right
+        content *= _ratio(piece.core, splitting.operator)
         chain = replace(self, field=self.field.join(right.field))
         return chain._with(
             index, content, Piece(left, splitting.middle), Piece(right, piece.function, right_verdict)
@@ -147,7 +148,7 @@ class Chain:
         if core.order <= 1:
             return {"kind": "order-one" if core.order else "order-zero"}
         if isinstance(verdict, Conjugates) and self.over == "base":
-            return conjugates_record(verdict)
+            return verdict.record()
         if isinstance(verdict, Undecided):
             return undecided(verdict.reason)
         return (
@@ -164,5 +165,7 @@ class Chain:
 
 
 def _ratio(first: Operator, second: Operator) -> Operator:
-    """Of the leading coefficients."""
-    return first.coefficient(first.order) / second.coefficient(second.order)
+    """The constant that one operator is times another."""
+    field = first.field.join(second.field)
+    ours, theirs = (field(operator.numerators[-1].leading_coefficient()) for operator in (first, second))
+    return Operator([ours / theirs], 1, field, first.variable)

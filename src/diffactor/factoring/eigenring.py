@@ -4,14 +4,23 @@ from __future__ import annotations
 
 from diffactor.exact.annihilator import factor_within
 from diffactor.exact.commutant import invariant_kernel
+from diffactor.exact.conjugates import exponents_forbid_copies
 from diffactor.exact.homomorphisms import eigenring_action, homomorphism_basis
 from diffactor.factoring.task import Stage, Task
+from diffactor.scheduling.steps import rescaled, wait
+
+# Most searches end within these nominal seconds.
+EIGENRING_DELAY = 4e-3
+RELUCTANCE = 4
 
 
 def eigenring_stage(task: Task) -> Stage:
+    yield from wait(EIGENRING_DELAY + task.local.cost)
     yield from task.local_analysis()
     task.enter("eigenring")
-    basis = yield from homomorphism_basis(task.local, task.local, task.jobs)
+    # Without repeated factors, the local tests decide by themselves.
+    scale = RELUCTANCE if exponents_forbid_copies(task.local) else 1
+    basis = yield from rescaled(homomorphism_basis(task.local, task.local, task.jobs), scale)
     if len(basis) == 1:
         return None
     point, actions = eigenring_action(task.operator, basis)

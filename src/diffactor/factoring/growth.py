@@ -12,7 +12,6 @@ from diffactor.factoring.task import Proof, Task
 from diffactor.modular.residues import Residue
 from diffactor.operators.operator import Operator
 from diffactor.operators.splitting import Splitting
-from diffactor.scheduling import costs
 from diffactor.scheduling.steps import Steps
 
 # Up to this many unknowns, going straight to the degree bound is cheaper than approaching it.
@@ -32,39 +31,36 @@ class Growth:
 
     def run(self, stream: Iterator[Residue]) -> Steps[Splitting | Proof | None]:
         """The splitting of the seed's operator, or the record of the proof, or None if the seed is zero."""
+        yield self.seed.setup_cost
         for series in usable_series(self.seed, stream):
             if not series.valuations and self.seed.prescribed is None:
                 return None
             try:
-                found = (yield from self._round(series)) if series.valuations else None
+                found = (yield from self._at_one_prime(series)) if series.valuations else None
             except ZeroDivisionError:
                 continue
             if found is not None:
                 return found
         raise AssertionError("there are infinitely many primes")
 
-    def _round(self, series: Series) -> Steps[Splitting | Proof | None]:
-        """One degree, modulo one prime."""
-        task = self.task
+    def _at_one_prime(self, series: Series) -> Steps[Splitting | Proof | None]:
+        """None after a relation that gives no factor, which may be the fault of the prime."""
+        task, every = self.task, range(len(series.valuations))
         local = task.local.adjoint if self.adjoint else task.local
-        orders = {task.operator.order - k if self.adjoint else k for k in task.orders}
-        bound, work = local.degree_bound(orders, self.place_index), local.allowance
-        every = range(len(series.valuations))
-        self.degree = self._next_degree(bound, len(every))
-        ansatz = Ansatz.sized(series, every, max(orders), self.degree)
-        yield costs.local_form(local.size) + series.cost(ansatz.length) + ansatz.cost
-        task.enter("local to global")
-        task.statistics.truncation_order = max(task.statistics.truncation_order, ansatz.length)
-        least = ansatz.least_degree(series)
-        if (self.degree + 1 if least is None else least) > bound:
-            return {
-                **series.residue.description(),
-                "terms": ansatz.length,
-                "degree_bound": bound,
-                "work": work,
-            }
-        for narrow in () if least is None else _narrower(series, ansatz, least):
-            yield narrow.cost
+        least = None
+        while least is None:
+            orders = {task.operator.order - k if self.adjoint else k for k in task.orders}
+            bound, work = local.degree_bound(orders, self.place_index), local.allowance
+            self.degree = self._next_degree(bound, len(every))
+            ansatz = Ansatz.sized(series, every, max(orders), self.degree)
+            yield series.cost(ansatz.length) + ansatz.cost
+            task.enter("local to global")
+            task.statistics.truncation_order = max(task.statistics.truncation_order, ansatz.length)
+            least = ansatz.least_degree(series)
+            if (self.degree + 1 if least is None else least) > bound:
+                description = series.residue.description()
+                return {**description, "terms": ansatz.length, "degree_bound": bound, "work": work}
+        for narrow in _narrower(series, ansatz, least):
             found = yield from lift_factor(series, narrow, task.jobs)
             if found is not None and self.accept(found.right):
                 return found
@@ -73,8 +69,10 @@ class Growth:
     def _next_degree(self, bound: int, dimension: int) -> int:
         """Past the bound the degree only serves to lengthen the series, until chance relations die out."""
         operator, last = self.task.operator, self.degree
-        wanted = 2 * last + 1 if last else max(2, operator.degree // 2)
-        is_near = bound <= max(2 * wanted + 2, SMALL_SYSTEM // (dimension * operator.order))
+        small = SMALL_SYSTEM // (dimension * operator.order)
+        # A multiple of a factor, of higher order, can have a far lower degree than the factor.
+        wanted = 2 * last + 1 if last else max(2, min(operator.degree // 2, small))
+        is_near = bound <= max(5 * wanted // 3 + 2, small)
         return max(bound, 1) if is_near and (last < bound or not last) else wanted
 
 

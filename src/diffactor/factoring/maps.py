@@ -11,7 +11,7 @@ from diffactor.factoring.task import Irreducible, Task
 from diffactor.fields import matrices
 from diffactor.local.analysis import LocalData
 from diffactor.operators.operator import Operator
-from diffactor.scheduling.steps import Steps, finish, interleave, limited
+from diffactor.scheduling.steps import Steps, finish, interleave, limited, wait
 
 # The search for a proof of irreducibility only stands by, in case the exponents are far apart.
 SEARCH_DELAY, SEARCH_PRICE = 0.01, 4
@@ -32,7 +32,7 @@ def proved_homomorphisms(source: Operator, target: Operator) -> list[Operator]:
 
 def _by_schur(source: Operator, target: Operator) -> Steps[list[Operator] | None]:
     """Schur's lemma: an irreducible operator has only scalar endomorphisms, and no map with a smaller one."""
-    yield SEARCH_DELAY
+    yield from wait(SEARCH_DELAY)
     if source.order == target.order and source != target:
         return None
     larger = max(source, target, key=lambda operator: operator.order)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from diffactor.factoring.base import Conjugates
 from diffactor.factoring.task import Proof
 from diffactor.fields.constants import Field
 from diffactor.printing import render
-from diffactor.scheduling.steps import Undecided
 
 NOT_EXAMINED = "not examined"
 
@@ -45,18 +43,3 @@ def with_subfield(proof: Proof, subfield: Field, field: Field) -> Proof:
         "generator": [str(c) for c in field.coordinates(subfield.generator)],
     }
     return {**proof, "subfield": described}
-
-
-def conjugates_record(verdict: Conjugates) -> Proof:
-    if isinstance(verdict.absolute, Undecided):
-        return undecided(verdict.absolute.reason)
-    if isinstance(verdict.reason, Undecided):
-        return undecided(verdict.reason.reason)
-    right = verdict.splitting.right
-    return {
-        "kind": "conjugates",
-        "field": field_record(right.field, right.variable),
-        "factor": render.operator_text(right, render.generator_name(right.variable, right.field)),
-        "proof": with_subfield(verdict.absolute, right.field, right.field),
-        **verdict.reason,
-    }

@@ -9,9 +9,10 @@ from diffactor.exact.annihilator import checked_split
 from diffactor.exact.curvature import PRIME_LIMIT, Curvature
 from diffactor.factoring.task import Stage, Task
 from diffactor.local.fuchs import WORK_LIMIT
-from diffactor.local.rational import RationalAnsatz, first_order_annihilator, rational_basis
+from diffactor.local.rational import RationalAnsatz, first_order_annihilator, some_rational_solution
 from diffactor.modular.residues import primes_from, residues
 from diffactor.scheduling import costs
+from diffactor.scheduling.steps import wait
 
 # Smaller primes have too few points to tell much.
 FIRST_CURVATURE_PRIME = 11
@@ -24,7 +25,8 @@ def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
     for residue in islice(residues(operator.field, candidates), CURVATURE_PRIMES):
         prime = residue.prime
         point_cost = costs.curvature_point(task.local.size, prime)
-        yield reluctance * (point_cost + costs.reduction(task.local.size))
+        yield from wait((reluctance - 1) * point_cost)
+        yield point_cost + costs.reduction(task.local.size)
         task.enter("p-curvature")
         curvature, points = Curvature(operator, residue), []
         for point in islice(curvature.points(), 2 * order + 8):
@@ -33,7 +35,8 @@ def curvature_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
             # Operators from geometry and combinatorics have χ = Y^r at almost every prime.
             if not curvature.orders or (curvature.nilpotent and len(points) > 1):
                 break
-            yield reluctance * point_cost
+            yield from wait((reluctance - 1) * point_cost)
+            yield point_cost
         record = {"kind": "p-curvature", **residue.description(), "points": points}
         if proved := task.exclude(curvature.orders, record):
             return proved
@@ -62,10 +65,9 @@ def rational_stage(task: Task, adjoint: bool) -> Stage:
         return None
     local = task.local.adjoint if adjoint else task.local
     task.enter("rational solutions")
-    solutions = yield from rational_basis(RationalAnsatz(local.operator, local.places), task.jobs)
-    if not solutions:
+    ansatz = RationalAnsatz.of_all(local.operator, local.places)
+    solution = yield from some_rational_solution(ansatz, task.jobs)
+    if solution is None:
         return None
-    simplest = min(solutions, key=lambda f: f.degree + f.denominator.degree())
-    found = yield from checked_split(local.operator, first_order_annihilator(simplest))
-    assert found is not None
-    return found.adjoint() if adjoint else found
+    found = yield from checked_split(local.operator, first_order_annihilator(solution))
+    return found.adjoint() if found and adjoint else found

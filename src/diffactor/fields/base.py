@@ -87,6 +87,10 @@ class Field(ABC):
     def embeddings_over(self, subfield: Field) -> list[acb]:
         """The values of a, at the working precision, under the embeddings that fix the subfield."""
 
+    def other_embeddings(self, subfield: Field) -> list[Field]:
+        """The fields of the other roots of the minimal polynomial that hold the subfield in the same way."""
+        return []
+
     @abstractmethod
     def factor(self, poly: Poly) -> list[tuple[Poly, int]]:
         """The monic irreducible factors of a nonzero polynomial, with their multiplicities."""

@@ -203,6 +203,9 @@ class NumberField(_FieldOfNumbers):
         image = self(subfield.generator).value
         return [index for index in range(self.degree) if self._identifies(subfield, image, index)]
 
+    def other_embeddings(self, subfield: Field) -> list[Field]:
+        return [self.conjugate(k, subfield) for k in self.indices_over(subfield) if k != self.index]
+
     def embeddings_over(self, subfield: Field) -> list[acb]:
         return [self.all_roots.refined()[index] for index in self.indices_over(subfield)]
 

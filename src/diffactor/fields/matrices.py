@@ -7,7 +7,7 @@ from functools import reduce
 from operator import add
 from typing import TypeAlias, cast
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from diffactor.fields.constants import QQ, Field
 from diffactor.fields.protocols import Poly, Scalar
@@ -19,6 +19,13 @@ MatrixLike: TypeAlias = Sequence[Sequence[Scalar]]
 def rational_matrix(rows: MatrixLike) -> fmpq_mat:
     """FLINT's form of a matrix over Q."""
     return fmpq_mat(cast("list[list[fmpq]]", rows))
+
+
+def short_integer_basis(rows: MatrixLike) -> list[list[fmpz]]:
+    """A reduced basis of all the integer vectors in the span of independent rational rows."""
+    integral = rational_matrix(rows).numer_denom()[0]
+    index = fmpq_mat(integral.transpose().hnf().tolist()[: len(rows)]).transpose()
+    return (index.inv() * integral).numer_denom()[0].lll().tolist()
 
 
 def echelon(field: Field, rows: MatrixLike) -> Matrix:

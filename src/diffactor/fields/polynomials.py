@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
-from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache, reduce
+from itertools import count, zip_longest
+from typing import TYPE_CHECKING, Any, cast
 
-from flint import fmpq_poly, fmpz, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly, nmod, nmod_poly
 
 from diffactor.fields import pari
 from diffactor.fields.numbers import RATIONAL_TYPES, Algebraic
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from diffactor.fields.constants import NumberField
 
 _ZERO = fmpq_poly([])
+# Up to this length, a factor with rational coefficients is multiplied term by term.
+SHORT_LENGTH = 4
 
 
 class AlgebraicPoly:
@@ -90,8 +92,16 @@ class AlgebraicPoly:
         if (values := self._operand(other)) is None:
             return NotImplemented
         modulus, (short, long) = self.field.modulus, sorted((self.values, values), key=len)
+        if len(short) == 1 and short[0].is_one():
+            return self._new(list(long))
         if len(short) <= 1:
             return self._new([u * v % modulus for u in short for v in long])
+        if len(short) <= SHORT_LENGTH and all(u.degree() < 1 for u in short):
+            total = [_ZERO] * (len(short) + len(long) - 1)
+            for shift, u in enumerate(short):
+                for k, v in enumerate(long if u else (), shift):
+                    total[k] += u * v
+            return self._new(total)
         # Kronecker substitution: the blocks are wide enough for a product before its reduction.
         stride = 2 * self.field.degree - 1
         product = _pack(short, stride) * _pack(long, stride)
@@ -133,7 +143,7 @@ class AlgebraicPoly:
         short, long = sorted((self, self.field.poly(other)), key=AlgebraicPoly.degree)
         if not short:
             return long / long.leading_coefficient() if long else long
-        if short.degree() == 0:
+        if short.degree() == 0 or _are_coprime(short, long):
             return self._new([fmpq_poly([1])])
         return self._new(pari.gcd(self.field.modulus, short.values, long.values))
 
@@ -160,6 +170,25 @@ class AlgebraicPoly:
         return (self.truncate(length) * self.field.poly(other).truncate(length)).truncate(length)
 
 
+def _are_coprime(first: AlgebraicPoly, second: AlgebraicPoly) -> bool:
+    """True proves it: a common factor would reduce to one of the same degree. False proves nothing."""
+    prime, root = _some_root(first.field)
+    images = []
+    for poly in (first, second):
+        if not all(value.denom() % prime for value in poly.values):
+            return False
+        images.append(nmod_poly([nmod_poly(c.numer(), prime)(root) / c.denom() for c in poly.values], prime))
+    return images[0].degree() == first.degree() and images[0].gcd(images[1]).degree() == 0
+
+
+@lru_cache(maxsize=64)
+def _some_root(field: NumberField) -> tuple[int, nmod]:
+    """A prime, and a root of the field's modulus there."""
+    modulus = field.modulus
+    primes = (n for n in count(2**20) if fmpz(n).is_prime() and modulus.denom() % n)
+    return next((prime, root) for prime in primes for root, _ in nmod_poly(modulus.numer(), prime).roots())
+
+
 def _pack(values: Sequence[fmpq_poly], stride: int) -> fmpq_poly:
     denominator = reduce(fmpz.lcm, (value.denom() for value in values))
     flat: list[fmpz | int] = []
@@ -173,6 +202,34 @@ def monic(poly: AnyPoly) -> AnyPoly:
     return poly * (1 / poly.leading_coefficient())
 
 
+def exact_quotient(poly: AnyPoly, divisor: AnyPoly) -> AnyPoly | None:
+    """None if the division leaves a remainder."""
+    if not (isinstance(poly, fmpq_poly) and isinstance(divisor, fmpq_poly)):
+        quotient = poly // divisor
+        return quotient if quotient * divisor == poly else None
+    # A remainder over Q would have huge denominators. By Gauss's lemma an exact quotient by a primitive
+    # polynomial has none, so divide over Z.
+    content = divisor.numer().content()
+    integral, rest = divmod(poly.numer(), divisor.numer() // content)
+    return (
+        None if rest else cast(AnyPoly, fmpq_poly(integral) * fmpq(divisor.denom(), poly.denom() * content))
+    )
+
+
+def exact_quotients(polys: Sequence[AnyPoly], divisor: AnyPoly) -> list[AnyPoly] | None:
+    quotients = []
+    for poly in polys:
+        quotient = exact_quotient(poly, divisor) if poly else poly
+        if quotient is None:
+            return None
+        quotients.append(quotient)
+    return quotients
+
+
+def divides(divisor: Poly, poly: Poly) -> bool:
+    return exact_quotient(poly, divisor) is not None
+
+
 def without_gcd(polys: Sequence[AnyPoly]) -> tuple[AnyPoly, list[AnyPoly]]:
     """The monic gcd of polynomials that are not all zero, and each of them divided by it."""
     common, *others = sorted((poly for poly in polys if poly), key=lambda poly: poly.degree())
@@ -181,21 +238,11 @@ def without_gcd(polys: Sequence[AnyPoly]) -> tuple[AnyPoly, list[AnyPoly]]:
         common = common.gcd(sum((weight * poly for weight, poly in enumerate(others[1:], 2)), others[0]))
     while common.degree():
         common = monic(common)
-        quotients = [poly // common for poly in polys]
-        missed = next((poly for poly, q in zip(polys, quotients, strict=True) if q * common != poly), None)
-        if missed is None:
+        quotients = exact_quotients(polys, common)
+        if quotients is not None:
             return common, quotients
-        common = common.gcd(missed)
+        common = reduce(lambda found, poly: found.gcd(poly), others, common)
     return common**0, list(polys)
-
-
-def divides(divisor: Poly, poly: Poly) -> bool:
-    """Over Q a remainder that is not zero has huge denominators, so it is never computed there."""
-    if not (isinstance(divisor, fmpq_poly) and isinstance(poly, fmpq_poly)):
-        return not poly % divisor
-    integral = divisor.numer()
-    # By Gauss's lemma the quotient by a primitive divisor has integer coefficients.
-    return not poly.numer() % (integral // integral.content())
 
 
 def inverse_series(poly: AnyPoly, length: int) -> AnyPoly:

@@ -7,9 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
+from diffactor.fields import polynomials
 from diffactor.fields.protocols import Poly, Ring, Scalar, ScalarLike
 from diffactor.operators import skew
+from diffactor.operators.taylor import shifted
 
 
 @dataclass(frozen=True)
@@ -58,39 +61,73 @@ def theta_form(coefficients: Sequence[Poly], frame: Frame, ring: Ring) -> tuple[
     else:
         shift, sign = order, 1
         if frame.point:
-            position = ring.poly([ring(frame.point), ring(1)])
-            polys = [c(position) for c in polys]
+            polys = shifted(polys, frame.point, ring)
         polys = [c.left_shift(order - k) for k, c in enumerate(polys)]
     form = [polys[order]]
     for k in range(order - 1, -1, -1):
         raised = form if sign == 1 else [-c for c in form]
         form = [*map(lambda u, v: u - k * v, [polys[k], *raised], form), raised[-1]]
+    return in_frame(form, shift, frame, ring)
+
+
+def in_frame(
+    form: Sequence[Poly], shift: int, frame: Frame, ring: Ring, depth: int | None = None
+) -> tuple[list[Poly], int]:
+    """A θ-form in the local variable z, with its shift, written in the frame.
+
+    Give θ the weight of the frame's steepest term. With a `depth`, only the terms whose valuation exceeds the
+    least weight by at most that many times this slope are computed.
+    """
+    order, polys = len(form) - 1, [ring.poly(c) for c in form]
     if (ramification := frame.ramification) > 1:
         z = ring.poly([ring(frame.scale)]).left_shift(ramification)
-        form = [c(z) * ramification ** (order - k) for k, c in enumerate(form)]
+        polys = [_composed(c, z) * ramification ** (order - k) for k, c in enumerate(polys)]
         shift *= ramification
     if frame.twist:
-        form = _twisted(form, frame.twist_numerator(ring), len(frame.twist))
-        shift += order * len(frame.twist)
-    return form, shift
+        pole = len(frame.twist)
+        polys = _twisted(
+            polys, frame.twist_numerator(ring), pole, None if depth is None else depth * pole + 1
+        )
+        shift += order * pole
+    return polys, shift
 
 
-def _twisted(form: list[Poly], numerator: Poly, pole: int) -> list[Poly]:
+def _composed(poly: Poly, monomial: Poly) -> Poly:
+    low = polynomials.valuation(poly) if poly else 0
+    composed: Poly = poly.right_shift(low)(monomial)
+    return composed * monomial**low
+
+
+def _twisted(form: list[Poly], numerator: Poly, pole: int, precision: int | None) -> list[Poly]:
     """t^(pole*order) times the operator, with θ + numerator/t^pole in place of θ."""
-    one = numerator**0
-    total, power = [form[0]], [one]
-    for k, coefficient in enumerate(form[1:]):
+    weighted = [c.left_shift(pole * (len(form) - 1 - k)) for k, c in enumerate(form)]
+    low = min(polynomials.valuation(c) for c in weighted if c)
+
+    def cut(poly: Poly) -> Poly:
+        return poly if precision is None else poly.truncate(precision)
+
+    first, *others = (cut(c.right_shift(low)) for c in weighted)
+    zero = 0 * numerator
+    total, power = [first], [numerator**0]
+    for k, coefficient in enumerate(others):
         # `power` is t^(pole*k) (θ + E)^k; the term -pole*k moves that factor past θ.
         kept = [(euler(c) - pole * k * c).left_shift(pole) + numerator * c for c in power]
-        power = skew.combine(one, kept, one.left_shift(pole), [0 * one, *power])
-        total = skew.combine(one.left_shift(pole), total, coefficient, power)
-    return total
+        pairs = zip_longest(kept, [zero, *power], fillvalue=zero)
+        power = skew.trimmed(cut(u + v.left_shift(pole)) for u, v in pairs)
+        total = [u + coefficient * v for u, v in zip_longest(total, power, fillvalue=zero)]
+    return [cut(c).left_shift(low) for c in total]
 
 
 def normal_form(coefficients: Sequence[Poly], frame: Frame, valuation: int, ring: Ring) -> list[Poly]:
     """The θ-form without its factor t^valuation: its constant terms make the indicial polynomial."""
     form, shift = theta_form(coefficients, frame, ring)
     return [c.right_shift(shift + valuation) for c in form]
+
+
+def degree_in_theta_form(coefficients: Sequence[Poly], point: Scalar | None, ring: Ring) -> int:
+    """Of an operator without content."""
+    form = [c for c in theta_form(coefficients, Frame(point), ring)[0] if c]
+    return max(c.degree() for c in form) - min(map(polynomials.valuation, form))
 
 
 def from_theta_form(form: Sequence[Poly], point: Scalar | None, ring: Ring) -> list[Poly]:
@@ -103,7 +140,4 @@ def from_theta_form(form: Sequence[Poly], point: Scalar | None, ring: Ring) -> l
     for coefficient in reversed(form[:-1]):
         total = [coefficient, *(total[k - 1] + k * total[k] for k in range(1, len(total))), total[-1]]
     polys = skew.without_content([c.left_shift(k) for k, c in enumerate(skew.trimmed(total))])
-    if not point:
-        return polys
-    position = ring.poly([-ring(point), ring(1)])
-    return [c(position) for c in polys]
+    return shifted(polys, -ring(point), ring) if point else polys

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import count
 
 from flint import fmpq
 
 from diffactor.fields.constants import Field
 from diffactor.fields.polynomials import valuation
-from diffactor.fields.protocols import Scalar
+from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass, exponent_classes
-from diffactor.local.frames import Frame, theta_form
+from diffactor.local.frames import Frame, in_frame, theta_form
 from diffactor.operators.operator import Operator
 
 
@@ -83,23 +84,53 @@ class Part:
         )
 
 
-def newton_part(operator: Operator, field: Field, frame: Frame, below: int | None = None) -> Part:
-    """The solutions whose exponential differs from the frame's by terms of degree under `below`."""
+def newton_part(operator: Operator, field: Field, point: Scalar | None) -> Part:
+    """All the solutions at a point of the field, or at infinity."""
+    frame = Frame(point)
     form, shift = theta_form(operator.numerators, frame, field)
+    return _part(_LocalForm(form, shift), field, frame)
+
+
+@dataclass(frozen=True)
+class _LocalForm:
+    """The operator in θ-form in the local variable, and once an edge is chosen, the multiplicity of its root.
+
+    Let θ weigh as much as the edge's slope s, and let w be the least weight of a term. For a root of
+    multiplicity m, the polygon has its vertex m at the height w + m*s, and all that follows happens below
+    that. No later twist gives a term less valuation than it has weight, so the heavier terms can go.
+    """
+
+    coefficients: list[Poly]
+    shift: int
+    depth: int | None = None
+
+    def for_root(self, slope: fmpq, multiplicity: int) -> _LocalForm:
+        if self.depth is not None:
+            return self
+        weight = min(valuation(c) - k * slope for k, c in enumerate(self.coefficients) if c)
+        ends = (int((weight + (multiplicity + k) * slope).floor()) + 1 for k in count())
+        kept = [c.truncate(max(0, end)) for c, end in zip(self.coefficients, ends, strict=False)]
+        return _LocalForm(kept, self.shift, multiplicity)
+
+
+def _part(local: _LocalForm, field: Field, frame: Frame, below: int | None = None) -> Part:
+    """The solutions whose exponential differs from the frame's by terms of degree under `below`."""
+    form, shift = in_frame(local.coefficients, local.shift, frame, field, local.depth)
     heights = {k: valuation(c) for k, c in enumerate(form) if c}
     lowest = min(heights.values())
     indicial = field.poly([c[lowest] for c in form])
     corner, branches = indicial.degree(), []
-    while corner < operator.order:
+    while corner < max(heights):
         slope = min(fmpq(height - heights[corner], k - corner) for k, height in heights.items() if k > corner)
         if below is not None and slope >= below:
             break
         rise, run = int(slope.p), int(slope.q)
         # On this edge θ ≈ T/t^slope balances the terms, where T^run is a root of the edge's polynomial.
         edge = field.poly([c[heights[corner] + rise * k] for k, c in enumerate(form[corner::run])])
-        for factor, _ in field.factor(edge):
+        for factor, multiplicity in field.factor(edge):
             larger, root = field.adjoin(factor)
-            part = newton_part(operator, larger, _refined(frame, larger, root, rise, run), rise)
+            refined = _refined(frame, larger, root, rise, run)
+            part = _part(local.for_root(slope, multiplicity), larger, refined, rise)
             branches.append(Branch(slope, factor.degree(), part))
         corner += run * edge.degree()
     classes, at_infinity = exponent_classes(field, indicial), frame.point is None

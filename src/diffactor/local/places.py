@@ -9,7 +9,7 @@ from itertools import count
 from flint import fmpq
 
 from diffactor.fields.constants import QQ, Field, field_of
-from diffactor.fields.polynomials import divides
+from diffactor.fields.polynomials import divides, exact_quotient
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.exponents import ExponentClass, exponent_classes
 from diffactor.local.frames import Frame, normal_form
@@ -97,14 +97,16 @@ class Place:
             if any(c and c.degree() > excess + k for k, c in enumerate(coefficients)):
                 return None
             return [c.right_shift(excess + k) if c else c for k, c in enumerate(coefficients)]
-        terms = []
-        for k in range(max(0, order - self.multiplicity), order + 1):
-            taylor = coefficients[k]
-            for step in range(1, self.multiplicity - order + k + 1):
-                if k < order and not divides(self.polynomial, taylor):
+        terms, power, slope = [], self.polynomial**0, self.polynomial**0
+        for k in range(order - self.multiplicity, order + 1):
+            # The first Taylor coefficient of quotient * polynomial^j is that of quotient * polynomial'^j.
+            if k >= 0:
+                quotient = exact_quotient(coefficients[k], power)
+                if quotient is None:
                     return None
-                taylor = taylor.derivative() / step
-            terms.append(taylor)
+                terms.append(quotient * slope)
+            if k < order:
+                power, slope = power * self.polynomial, slope * self.polynomial.derivative()
         return terms
 
     @cached_property
@@ -127,7 +129,7 @@ class Place:
         """
         if self.polynomial is None:
             return [term[0] for term in terms]
-        if self.degree >= LARGE_PLACE_DEGREE and not self.operator.field.parameters:
+        if self.degree + terms[-1].degree() // 8 >= LARGE_PLACE_DEGREE and not self.operator.field.parameters:
             guess = finish(limited(self._guessed_ratios(self.polynomial, terms), RATIO_GUESS_SECONDS))
             if not isinstance(guess, Undecided):
                 return guess
@@ -154,7 +156,7 @@ class Place:
         """The exponents and, at an irregular point, the tree of exponential parts."""
         operator, terms, base = self.operator, self._leading_terms, self.operator.field
         if terms is None:
-            return newton_part(operator, self.field, Frame(self.point))
+            return newton_part(operator, self.field, self.point)
         ratios = self._constant_ratios(terms)
         classes = self._classes(base, ratios) if ratios else []
         if self.degree > 1 and not (classes and all(group.polynomial.degree() == 1 for group in classes)):

@@ -3,42 +3,76 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from math import prod
 
-from diffactor.fields.constants import Field
-from diffactor.fields.polynomials import power_series
+from diffactor.fields.constants import QQ, Field
+from diffactor.fields.matrices import short_integer_basis
+from diffactor.fields.numbers import as_integer
+from diffactor.fields.polynomials import power_series, without_gcd
 from diffactor.fields.protocols import Poly, Ring
 from diffactor.local.exponents import ExponentClass
 from diffactor.local.frames import Frame, normal_form, reversal
 from diffactor.local.places import Place
 from diffactor.local.series import Expansion
 from diffactor.modular.lifting import Problem, lift
+from diffactor.modular.problem import Check
 from diffactor.modular.residues import Residue, residues
 from diffactor.operators import division, skew
 from diffactor.operators.operator import Operator
 from diffactor.scheduling import costs
-from diffactor.scheduling.steps import Steps, Undecided, limited
+from diffactor.scheduling.steps import PROMISING, Steps, Undecided, limited, rescaled
+
+# From this many bits on, it pays to look for the solution of least height.
+LARGE_HEIGHT = 200
 
 
+@dataclass(frozen=True)
 class RationalAnsatz:
-    """The shape that every rational solution has: a polynomial times known powers of the singular factors.
+    """The solutions that are a polynomial times these powers of polynomials.
 
-    The valuation of a solution at a point is one of the integer exponents there, so at least the lowest.
-    `length` is the number of coefficients of the polynomial, at most 0 when there is no solution, and
-    `size` bounds the degrees of a solution.
+    At infinity such a solution is a series in 1/x from the exponent `start` on. The `roots` are the shifts
+    from there to the integer exponents, and `valuation` is that of the operator in θ-form.
     """
 
-    def __init__(self, operator: Operator, places: Sequence[Place]) -> None:
-        self.operator, self._infinity = operator, places[-1]
+    operator: Operator
+    powers: Sequence[tuple[Poly, int]]
+    start: int
+    roots: frozenset[int]
+    valuation: int
+
+    @staticmethod
+    def of_all(operator: Operator, places: Sequence[Place]) -> RationalAnsatz:
+        """The valuation of a rational solution at a point is an integer exponent, so at least the lowest."""
         groups = [group for group in map(_integer_class, places) if group is not None]
-        self.length = self.size = 0
-        if len(groups) == len(places):
-            *lowest, self._start = (int(group.mean) for group in groups)
-            self._powers = [(p.finite_polynomial, e) for p, e in zip(places, lowest, strict=False) if e]
-            self._roots = frozenset(shift for shift, _ in groups[-1].shifts)
-            degrees = [poly.degree() * exponent for poly, exponent in self._powers]
-            self.length = 1 - self._start - sum(degrees)
-            self.size = self.length + sum(map(abs, degrees))
+        if len(groups) < len(places):
+            return RationalAnsatz(operator, [], 1, frozenset(), 0)
+        *lowest, start = (int(group.mean) for group in groups)
+        powers = [(place.finite_polynomial, e) for place, e in zip(places, lowest, strict=False) if e]
+        roots = frozenset(shift for shift, _ in groups[-1].shifts)
+        return RationalAnsatz(operator, powers, start, roots, places[-1].part.valuation)
+
+    @staticmethod
+    def of_degree(operator: Operator, powers: Sequence[tuple[Poly, int]], length: int) -> RationalAnsatz:
+        """With given powers and a polynomial of that length. This needs no field for a singular point."""
+        field, degree = (
+            operator.field,
+            length - 1 + sum(poly.degree() * exponent for poly, exponent in powers),
+        )
+        excess = max(c.degree() - k for k, c in enumerate(operator.numerators) if c)
+        # The coefficient of x^(n + excess) in the image of x^n.
+        indicial = field.poly([])
+        for k, c in reversed(list(enumerate(operator.numerators))):
+            indicial = indicial * field.poly([-k, 1]) + (c[k + excess] if k + excess >= 0 else 0)
+        rational_part = without_gcd(field.components(indicial))[0]
+        degrees = map(as_integer, field.ground.roots(rational_part))
+        roots = frozenset(degree - n for n in degrees if n is not None and n <= degree)
+        return RationalAnsatz(operator, powers, -degree, roots, -excess)
+
+    @property
+    def length(self) -> int:
+        """The number of coefficients of the polynomial; at most 0 when there is no solution."""
+        return 1 - self.start - sum(poly.degree() * exponent for poly, exponent in self.powers)
 
     def polynomials(self, ring: Ring, window: int) -> list[Poly]:
         """An echelon basis of a space that holds the polynomial parts, or modulo a prime their reductions.
@@ -47,12 +81,12 @@ class RationalAnsatz:
         cut out by the `window` terms after that.
         """
         length, end = self.length, self.length + window
-        form = normal_form(self.operator.numerators, Frame(None), self._infinity.part.valuation, ring)
-        divisor = ring.poly([1])
-        for poly, exponent in self._powers:
+        form = normal_form(self.operator.numerators, Frame(None), self.valuation, ring)
+        form, divisor = [c.truncate(end) for c in form], ring.poly([1])
+        for poly, exponent in self.powers:
             reverse = reversal(ring, ring.poly(poly), poly.degree())
             divisor = divisor.mul_low(power_series(reverse, -exponent, end), end)
-        solutions = Expansion(form, ring(self._start), self._roots).extend(end)
+        solutions = Expansion(form, ring(self.start), self.roots).extend(end)
         series = [ring.poly(terms).mul_low(divisor, end) for terms in solutions]
         for power in range(length, end):
             series = _without_term(series, power)
@@ -61,13 +95,15 @@ class RationalAnsatz:
     def function(self, polynomial: Poly, ring: Ring) -> tuple[Poly, Poly]:
         """The numerator and denominator that go with a polynomial part."""
         one = ring.poly([1])
-        top = prod((ring.poly(poly) ** e for poly, e in self._powers if e > 0), start=polynomial)
-        return top, prod((ring.poly(poly) ** -e for poly, e in self._powers if e < 0), start=one)
+        top = prod((ring.poly(poly) ** e for poly, e in self.powers if e > 0), start=polynomial)
+        return top, prod((ring.poly(poly) ** -e for poly, e in self.powers if e < 0), start=one)
 
     def is_solution(self, polynomial: Poly, ring: Ring) -> bool:
-        annihilator = _annihilator(*self.function(polynomial, ring))
+        top, bottom = self.function(polynomial, ring)
         operator = [ring.poly(c) for c in self.operator.numerators]
-        return not division.remainder(operator, annihilator).numerators
+        if bottom.is_one():
+            return not skew.applied(operator, top)
+        return not division.remainder(operator, _annihilator(top, bottom)).numerators
 
 
 def _integer_class(place: Place) -> ExponentClass | None:
@@ -101,58 +137,104 @@ def first_order_annihilator(function: Operator) -> Operator:
     return function.like(_annihilator(function.numerators[0], function.denominator))
 
 
-def rational_basis(ansatz: RationalAnsatz, jobs: int = 1) -> Steps[list[Operator]]:
-    """A basis of the rational solutions, as operators of order 0.
+def rational_basis(ansatz: RationalAnsatz) -> Steps[list[Operator]]:
+    """A basis of the solutions within the ansatz, as operators of order 0.
 
     It is proved: its elements are checked exactly, and are as many as the candidates modulo a prime.
     """
+    polys = yield from _polynomial_parts(ansatz, 1, is_checked=True)
+    return [_solution(ansatz, poly) for poly in polys]
+
+
+def some_rational_solution(ansatz: RationalAnsatz, jobs: int) -> Steps[Operator | None]:
+    """A guess at a simple solution, for a caller who checks it. None proves that there is none."""
+    polys = yield from guessed_polynomials(ansatz, jobs)
+    if len(polys) > 1 and ansatz.operator.field is QQ and QQ.height(polys[0]) > LARGE_HEIGHT:
+        # An echelon basis has the heights of all the simplest solutions added up.
+        rows = [[poly[k] for k in range(ansatz.length)] for poly in polys]
+        polys = [QQ.poly(short_integer_basis(rows)[0])]
+    solutions = (_solution(ansatz, poly) for poly in polys)
+    return min(solutions, key=lambda f: f.degree + f.denominator.degree(), default=None)
+
+
+def guessed_polynomials(ansatz: RationalAnsatz, jobs: int) -> Steps[list[Poly]]:
+    """A guess at a basis of the polynomial parts."""
+    return _polynomial_parts(ansatz, jobs, is_checked=False)
+
+
+def _solution(ansatz: RationalAnsatz, poly: Poly) -> Operator:
+    top, bottom = ansatz.function(poly, ansatz.operator.field)
+    return ansatz.operator.like([top], bottom)
+
+
+def _polynomial_parts(ansatz: RationalAnsatz, jobs: int, is_checked: bool) -> Steps[list[Poly]]:
     operator, window = ansatz.operator, ansatz.operator.order + 4
     if ansatz.length <= 0:
         return []
+
+    def check(field: Field, polys: list[Poly]) -> Steps[list[Poly] | None]:
+        if not is_checked:
+            return polys
+        yield len(polys) * costs.division(_check_size(ansatz, max(map(field.height, polys), default=0)), 1)
+        return polys if all(ansatz.is_solution(poly, field) for poly in polys) else None
+
     for residue in residues(operator.field):
         yield _modular_cost(ansatz, window)
         try:
             candidates = ansatz.polynomials(residue, window)
             if not candidates:
                 return []
-            yield costs.division(costs.Size(operator.order, operator.degree + ansatz.size, 0), 1)
+            yield costs.modular_division(_check_size(ansatz, 0))
             is_tight = ansatz.is_solution(sum(candidates[1:], candidates[0]), residue)
         except ZeroDivisionError:
             continue
-        found = (yield from _lifted(ansatz, window, residue, candidates, jobs)) if is_tight else None
-        if found is not None:
-            functions = (ansatz.function(poly, operator.field) for poly in found)
-            return [operator.like([top], bottom) for top, bottom in functions]
+        if is_tight:
+            found = yield from rescaled(
+                _lifted(ansatz, window, (residue, candidates), check, jobs), PROMISING
+            )
+            if found is not None:
+                return found
         window *= 2
     raise AssertionError("there are infinitely many primes")
+
+
+def _check_size(ansatz: RationalAnsatz, height: int) -> costs.Size:
+    """That of the operator together with a solution."""
+    size, powers = ansatz.operator.size, (poly.degree() * abs(e) for poly, e in ansatz.powers)
+    return size.with_divisor(
+        replace(size, degree=min(ansatz.length + sum(powers), costs.HUGE), height=height)
+    )
 
 
 def _modular_cost(ansatz: RationalAnsatz, window: int) -> float:
     size, terms = ansatz.operator.size, ansatz.length + window
     products = 10 * costs.modular_product(costs.capped(terms))
-    return costs.local_form(size) + costs.series(size, terms, 1 + size.order // 4) + products
+    return costs.local_form(size) + costs.series(size, terms, 1 + len(ansatz.roots) // 2) + products
 
 
 def _lifted(
-    ansatz: RationalAnsatz, window: int, residue: Residue, candidates: list[Poly], jobs: int
+    ansatz: RationalAnsatz,
+    window: int,
+    first: tuple[Residue, list[Poly]],
+    check: Check[list[Poly]],
+    jobs: int,
 ) -> Steps[list[Poly] | None]:
-    """From primes while they cost less than the exact recurrence, which suits a long solution."""
-    operator, size = ansatz.operator, ansatz.operator.size
+    """From primes while they cost less than the exact recurrence, which suits a long solution.
 
-    def check(field: Field, polys: list[Poly]) -> Steps[list[Poly] | None]:
-        height = max([size.height, *map(field.height, polys)])
-        yield len(polys) * costs.division(costs.Size(size.order, size.degree + ansatz.size, height), 1)
-        return polys if all(ansatz.is_solution(poly, field) for poly in polys) else None
+    A large field needs so many primes that they get less of a chance.
+    """
+    field, count, terms = ansatz.operator.field, len(first[1]), ansatz.length + window
 
-    def solve(other: Residue) -> list[Poly] | None:
-        polys = ansatz.polynomials(other, window)
-        return polys if len(polys) == len(candidates) else None
+    def solve(residue: Residue) -> list[Poly] | None:
+        polys = ansatz.polynomials(residue, window)
+        return polys if len(polys) == count else None
 
-    problem = Problem(operator.field, solve, _modular_cost(ansatz, window))
-    exact_cost = costs.exact_series(size, ansatz.length + window, len(candidates))
-    found = yield from limited(lift(problem, check, (residue, candidates), jobs=jobs), exact_cost)
+    problem = Problem(field, solve, _modular_cost(ansatz, window))
+    exact_cost = costs.exact_series(ansatz.operator.size, terms, count) * costs.swell(
+        terms, len(field.parameters)
+    )
+    found = yield from limited(lift(problem, check, first, jobs=jobs), exact_cost / field.degree)
     if not isinstance(found, Undecided):
         return found
     yield exact_cost
-    polys = ansatz.polynomials(operator.field, window)
-    return (yield from check(operator.field, polys))
+    return (yield from check(field, ansatz.polynomials(field, window)))

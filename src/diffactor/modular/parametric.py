@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import islice
-from math import factorial
 from typing import TypeVar
 
 from flint import fmpq, nmod, nmod_mat
@@ -28,29 +26,29 @@ T = TypeVar("T")
 ATTEMPTS = 2
 # A sample gives up after this many points without an answer, or with one of another shape.
 BAD_POINTS = 3
-# A point where the minimal polynomial splits is sought this many times as long as it should take.
-PATIENCE = 20
+# A point where the minimal polynomial splits is sought this many times as long as the first one was.
+PATIENCE = 50
 
 
 class _Sampler:
     """The coordinates of the answer in the `target` field, at points modulo one prime."""
 
-    def __init__(self, problem: Problem, target: Field, prime: int) -> None:
+    def __init__(self, problem: Problem, target: Field, prime: int, tries: int) -> None:
         self._problem, self._target, self.points = problem, target, Points(problem.field, prime)
-        self._generator = target.generator
+        self._generator, self._tries = target.generator, tries
         self.shape: list[int] | None = None
 
     def _embeddings(self, draw: Callable[[], Point]) -> Steps[tuple[Point, dict[int, Residue]]]:
         """A point, with a residue over each of the roots there of the target's minimal polynomial."""
         degree = self._problem.field.degree
-        for _ in range(PATIENCE * factorial(degree)):
+        for _ in range(PATIENCE * self._tries):
             yield costs.prime_search(degree)
             point = draw()
             with suppress(ZeroDivisionError):
                 found = {int(residue(self._generator)): residue for residue in self.points.residues_at(point)}
                 if len(found) == self._target.degree:
                     return point, found
-        raise NoFit  # The field has constants that do not split modulo this prime.
+        raise NoFit
 
     def __call__(self, draw: Callable[[], Point]) -> Steps[Sample | None]:
         for _ in range(BAD_POINTS):
@@ -89,8 +87,10 @@ def _decoded(field: Field, shape: Sequence[int], support: Support, numbers: Sequ
     return [poly_from_terms(field, parts, bottom) for parts in zip(*coordinates, strict=True)]
 
 
-def _lift_to(target: Field, problem: Problem, check: Check[T], prime: int, jobs: int) -> Steps[T | None]:
-    variables, sampler = len(target.parameters), _Sampler(problem, target, prime)
+def _lift_to(
+    target: Field, problem: Problem, check: Check[T], prime: int, tries: int, jobs: int
+) -> Steps[T | None]:
+    variables, sampler = len(target.parameters), _Sampler(problem, target, prime, tries)
     first = Interpolation(sampler, variables, prime)
     support = yield from first.support()
     shape = sampler.shape or []
@@ -99,7 +99,7 @@ def _lift_to(target: Field, problem: Problem, check: Check[T], prime: int, jobs:
     numbers = yield from first.coefficients(support)
 
     def solve(residue: Residue) -> list[Poly] | None:
-        other = _Sampler(problem, target, residue.prime)
+        other = _Sampler(problem, target, residue.prime, tries)
         other.shape = shape
         try:
             return [
@@ -115,7 +115,7 @@ def _lift_to(target: Field, problem: Problem, check: Check[T], prime: int, jobs:
     cost = support.size * target.degree * problem.cost + costs.modular_elimination(
         support.size, len(numbers) // len(support.top)
     )
-    primes = (p for p in primes_from(prime + 1) if _splits(problem.field, p))
+    primes = (p for p in primes_from(prime + 1) if finish(_split_point(problem.field, p, tries)))
     return (
         yield from lift_numbers(
             Problem(QQ, solve, cost), check_decoded, (residue, [residue.poly(numbers)]), [QQ], jobs, primes
@@ -123,32 +123,45 @@ def _lift_to(target: Field, problem: Problem, check: Check[T], prime: int, jobs:
     )
 
 
-def _splits(field: Field, prime: int) -> bool:
-    return len(residues_at(field.constants, prime)) == field.constants.degree
+def _split_point(field: Field, prime: int, tries: int) -> Steps[list[Residue]]:
+    """All the residues at a point where the minimal polynomial splits; none if no such point turns up.
 
-
-def _lies_in(subfield: Field, problem: Problem, prime: int) -> Steps[bool]:
-    """A guess, from two residues that agree on the subfield."""
-    points, generator = Points(problem.field, prime), subfield.generator
-    for _ in range(PATIENCE * problem.field.degree**2):
-        yield costs.prime_search(problem.field.degree)
+    There is none at all where the normal closure has constants that do not split modulo the prime.
+    """
+    points = Points(field, prime)
+    for _ in range(tries if len(residues_at(field.constants, prime)) == field.constants.degree else 0):
+        yield costs.prime_search(field.degree)
         found = points.residues_at(points.random())
-        alike = [residue for residue in found if residue(generator) == found[0](generator)]
-        if len(alike) > 1:
-            yield len(alike) * problem.cost
-            first, *others = map(problem.image, alike)
-            return all(other == first for other in others)
+        if len(found) == field.degree:
+            return found
+    return []
+
+
+def _lies_in(subfield: Field, problem: Problem, residues: Sequence[Residue]) -> Steps[bool]:
+    """A guess: whether the residues that agree on the subfield give one answer."""
+    answers: dict[int, Sequence[Poly] | None] = {}
+    for residue in residues:
+        yield problem.cost
+        answer = problem.image(residue)
+        if answers.setdefault(int(residue(subfield.generator)), answer) != answer:
+            return False
     return True
 
 
 def lift_functions(problem: Problem, check: Check[T], fields: Sequence[Field], jobs: int) -> Steps[T | None]:
     """Like `lift_numbers`, for the problem's field and perhaps a subfield before it."""
-    primes = (prime for prime in primes_from(WORD_PRIMES_START) if _splits(problem.field, prime))
-    for prime in islice(primes, ATTEMPTS):
-        for field in fields:
-            if field is fields[-1] or (yield from _lies_in(field, problem, prime)):
-                with suppress(NoFit, ZeroDivisionError):
-                    answer = yield from _lift_to(field, problem, check, prime, jobs)
-                    if answer is not None:
-                        return answer
+    attempts, tries = 0, 2 * problem.field.degree
+    for prime in primes_from(WORD_PRIMES_START):
+        residues = yield from _split_point(problem.field, prime, tries)
+        if not residues:
+            tries += 1 + tries // 8
+            continue
+        with suppress(NoFit, ZeroDivisionError):
+            is_smaller = len(fields) > 1 and (yield from _lies_in(fields[0], problem, residues))
+            answer = yield from _lift_to(fields[0 if is_smaller else -1], problem, check, prime, tries, jobs)
+            if answer is not None:
+                return answer
+        attempts += 1
+        if attempts == ATTEMPTS:
+            break
     return None

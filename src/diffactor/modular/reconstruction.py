@@ -11,11 +11,19 @@ from diffactor.fields.constants import QQ, Field
 from diffactor.fields.protocols import Poly
 from diffactor.modular.residues import Residue
 from diffactor.scheduling import costs
+from diffactor.scheduling.steps import Steps
 
 # A guess must be shorter than chance would make it by this many bits.
 MARGIN_BITS = 20
 # A denominator that n fractions share shows after (1 + 1/n) times their bits, but the lattice grows with n.
 FRACTIONS_TOGETHER = 3
+# A new factor of the denominator is often so small that a few steps of Euclid's algorithm show it.
+SMALL_DENOMINATOR_BITS = 40
+
+ENTRIES_PER_STEP = 128
+
+# The coordinates of a numerator, and a denominator.
+Fraction = tuple[list[fmpz], fmpz]
 
 
 class Remainders:
@@ -25,8 +33,10 @@ class Remainders:
         self.field, self._lengths, self.modulus = field, lengths, fmpz(1)
         # The image of the field's generator, and then all the coefficients, side by side in one polynomial.
         self._packed = fmpz_poly([])
-        # Where the last reconstruction stopped, and the denominator that it had found by then.
-        self._obstacle: tuple[int, fmpz] | None = None
+        # The entries that are found so far, from the last. A reconstruction goes on where the last one
+        # stopped.
+        self._fractions: list[Fraction] = []
+        self._restart_bits = 0
 
     def add(self, residue: Residue, polys: Sequence[nmod_poly]) -> None:
         packed, prime = residue.poly([]), residue.prime
@@ -43,41 +53,59 @@ class Remainders:
         bits, degree = self.modulus.bit_length(), self.field.degree
         return costs.lattice(FRACTIONS_TOGETHER + 1, bits) if degree == 1 else 2 * costs.lattice(degree, bits)
 
-    def reconstruct(self) -> list[Poly] | None:
+    def reconstruct(self) -> Steps[list[Poly] | None]:
         """The polynomials of small height with these residues, if there are any."""
+        yield self.cost
         ideal = _Ideal(self._packed[0], self.modulus, self.field.degree)
-        if self._obstacle is not None and self._fraction(ideal, *self._obstacle) is None:
-            return None
+        fractions, bits = self._fractions, self.modulus.bit_length()
+        if bits >= 2 * self._restart_bits:  # in case chance has let in a false entry
+            fractions.clear()
+            self._restart_bits = bits
         # The entries share most of their denominator, so once that is known they need fewer bits. The last
         # polynomial is monic as a rule, and the terms next to its top have the least height.
-        denominator, index, polys = fmpz(1), sum(self._lengths), []
-        for length in reversed(self._lengths):
-            fractions = []
-            for _ in range(length):
-                fraction = self._fraction(ideal, index, denominator)
-                if fraction is None:
-                    self._obstacle = index, denominator
-                    return None
-                fractions.append(fraction)
-                index, denominator = index - 1, fraction[1]
-            polys.append(self._poly(fractions[::-1], denominator))
-        return polys[::-1]
+        for index in range(sum(self._lengths) - len(fractions), 0, -1):
+            fraction = self._fraction(ideal, index, fractions[-1][1] if fractions else fmpz(1))
+            if fraction is None:
+                return None
+            fractions.append(fraction)
+            if len(fractions) % ENTRIES_PER_STEP == 0:
+                yield costs.fractions(ENTRIES_PER_STEP, bits, self.field.degree)
+        yield costs.fractions(len(fractions), bits, self.field.degree) / 2
+        self._fractions, stream = [], reversed(fractions)
+        return [self._poly(list(islice(stream, length))) for length in self._lengths]
 
-    def _fraction(self, ideal: _Ideal, index: int, denominator: fmpz) -> tuple[list[fmpz], fmpz] | None:
+    def _fraction(self, ideal: _Ideal, index: int, denominator: fmpz) -> Fraction | None:
         """The coordinates of one entry's numerator, and a multiple of the denominator to go with them."""
         value = self._packed[index] * denominator % self.modulus
         if (numerator := ideal.small_integer(value)) is not None:
             return numerator, denominator
+        found = None
+        if self.field.degree == 1:
+            found = _small_denominator(value, self.modulus)
         others = (self._packed[k] * denominator % self.modulus for k in range(index - 1, 0, -1))
         count = FRACTIONS_TOGETHER - 1 if self.field.degree == 1 else 0
-        found = ideal.small_fraction([value, *islice(filter(None, others), count)])
+        found = found or ideal.small_fraction([value, *islice(filter(None, others), count)])
         return None if found is None else (found[0], denominator * found[1])
 
-    def _poly(self, fractions: list[tuple[list[fmpz], fmpz]], denominator: fmpz) -> Poly:
-        if self.field is QQ:
+    def _poly(self, fractions: list[Fraction]) -> Poly:
+        if self.field is QQ and fractions:
+            denominator = fractions[0][1]
             scaled = [n if d is denominator else n * (denominator // d) for (n,), d in fractions]
             return fmpq_poly(fmpz_poly(scaled), denominator)
         return self.field.poly([self.field.element([fmpq(c, d) for c in n]) for n, d in fractions])
+
+
+def _small_denominator(value: fmpz, modulus: fmpz) -> Fraction | None:
+    """The convergent of value/modulus before a large quotient, if one comes early."""
+    previous, current, before, cofactor = modulus, value, fmpz(0), fmpz(1)
+    while current > previous >> MARGIN_BITS + 8:
+        if cofactor.bit_length() > SMALL_DENOMINATOR_BITS:
+            return None
+        quotient, rest = divmod(previous, current)
+        previous, current, before, cofactor = current, rest, cofactor, before - quotient * cofactor
+    if cofactor.bit_length() + MARGIN_BITS + 8 > modulus.bit_length():
+        return None
+    return ([current], cofactor) if cofactor > 0 else ([-current], -cofactor)
 
 
 class _Ideal:
@@ -105,7 +133,7 @@ class _Ideal:
             coordinates[0] += value
         return coordinates if all(c.bit_length() <= self._small_bits for c in coordinates) else None
 
-    def small_fraction(self, values: list[fmpz]) -> tuple[list[fmpz], fmpz] | None:
+    def small_fraction(self, values: list[fmpz]) -> Fraction | None:
         """A small d for which each d*value has small coordinates: those of the first, and d.
 
         They form a vector of a lattice that is far shorter than its neighbours.
@@ -119,7 +147,7 @@ class _Ideal:
         rows.append([c for value in values for c in [value] + zero * (degree - 1)] + [fmpz(1)])
         shortest, following, *_ = fmpz_mat(rows).lll().tolist()
         bits = _bits(shortest)
-        is_rare = (width + 1) * bits + MARGIN_BITS < len(values) * self._modulus.bit_length()
+        is_rare = (width + 1) * (bits + 1) + MARGIN_BITS < len(values) * self._modulus.bit_length()
         if not (shortest[-1] and is_rare and _bits(following) - bits >= MARGIN_BITS // degree):
             return None
         sign = 1 if shortest[-1] > 0 else -1

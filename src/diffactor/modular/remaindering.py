@@ -54,8 +54,7 @@ def lift_numbers(
             if images or (credit[field] < remainders.cost and successes & (successes - 1)):
                 continue
             credit[field] = 0.0
-            yield remainders.cost
-            guess = remainders.reconstruct()
+            guess = yield from remainders.reconstruct()
             if guess is not None and (answer := (yield from check(field, guess))) is not None:
                 return answer
     return None

@@ -65,6 +65,13 @@ def _reduce(poly: fmpq_poly, prime: int) -> nmod_poly:
     return reduced if denominator == 1 else reduced * (1 / nmod(denominator, prime))
 
 
+def same_residue(first: object, second: object) -> bool:
+    """Whether two records hold the description of one residue."""
+    if not (isinstance(first, dict) and isinstance(second, dict)):
+        return False
+    return all(first.get(key) == second.get(key) for key in ("prime", "root", "at"))
+
+
 def distinct_roots(poly: nmod_poly) -> list[nmod]:
     """Of a monic polynomial, in rising order."""
     if poly.degree() == 1:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from diffactor.fields.polynomials import without_gcd
+from diffactor.fields.polynomials import divides, exact_quotients, without_gcd
 from diffactor.fields.protocols import Poly
 from diffactor.operators import skew
 from diffactor.operators.skew import Coefficients
@@ -53,16 +53,32 @@ def _horner(
     extra = without_gcd([radical, module.denominator])[1][0]
     step = module.denominator * extra
     fixed_slope, numerators, poles = step * fixed.derivative() // fixed, start, fixed**0
+    # What cancelled in the last step, which as a rule cancels in the next.
+    cancelled = step
     yield Fractions(numerators, fixed)
     for multiplier in multipliers:
         slope = fixed_slope + step * poles.derivative() // poles
-        poles *= step
-        derived = skew.combine(extra, module.derive(numerators), -slope, numerators)
-        weight = multiplier * poles
-        total = [d + weight * v if v else d for d, v in zip(derived, vector.numerators, strict=True)]
-        common, (_, *numerators) = without_gcd([step, *total])
-        poles //= common
+        derived = (
+            module.derive(numerators) if extra.is_one() else [extra * c for c in module.derive(numerators)]
+        )
+        weight = multiplier * poles * step
+        total = [
+            d - slope * n + weight * v for d, n, v in zip(derived, numerators, vector.numerators, strict=True)
+        ]
+        cancelled, (gained, *numerators) = _cancel([step, *total], cancelled)
+        poles *= gained
         yield Fractions(numerators, fixed * poles)
+
+
+def _cancel(polys: Coefficients, likely: Poly) -> tuple[Poly, list[Poly]]:
+    """The gcd, scaled to leave the first polynomial monic, and the quotients by it."""
+    quotients = exact_quotients(polys, likely) if likely.degree() else None
+    quotients = without_gcd(quotients or polys)[1]
+    unit = quotients[0].leading_coefficient()
+    if unit - 1:
+        inverse = 1 / unit
+        quotients = [c * inverse for c in quotients]
+    return polys[0] // quotients[0], quotients
 
 
 def _on_the_right(operator: Coefficients) -> list[Poly]:
@@ -109,8 +125,9 @@ def divide(dividend: Coefficients, divisor: Coefficients) -> tuple[Fractions, Fr
         return Fractions(skew.adjoint(dividend), leading), Fractions([], leading**0)
     *states, rest = _states(dividend, divisor)
     denominator = leading**0
-    for state in states:
-        denominator *= without_gcd([state.denominator, denominator])[1][0]
+    for state in sorted(states, key=lambda state: -state.denominator.degree()):
+        if not divides(state.denominator, denominator):
+            denominator *= without_gcd([state.denominator, denominator])[1][0]
     digits = [state.numerators[-1] * (denominator // state.denominator) for state in reversed(states)]
     quotient = Fractions([-q if j % 2 else q for j, q in enumerate(digits)], denominator * leading)
     return quotient, Fractions(skew.trimmed(rest.numerators), rest.denominator)

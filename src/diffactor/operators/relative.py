@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
 from itertools import count, islice
-from operator import mul
 
-from flint import fmpq_mat, fmpz, fmpz_mat
+from flint import fmpz_mat
 
 from diffactor.fields import matrices
-from diffactor.fields.constants import QQ, Field, NumberField, can_simplify
+from diffactor.fields.constants import QQ, Field, can_simplify
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
+
+SIMPLIFIED_DEGREE = 6
 
 
 def powers(scalar: Scalar, length: int) -> list[Scalar]:
@@ -25,12 +25,12 @@ def powers(scalar: Scalar, length: int) -> list[Scalar]:
 def rational_coordinates(
     field: Field, basis: Sequence[Scalar], scalars: Sequence[Scalar]
 ) -> matrices.Matrix | None:
-    """The scalars as rational combinations of a basis; None if one is not, or the basis is dependent."""
-    reduced, rank = fmpq_mat([field.coordinates(c) for c in (*basis, *scalars)]).transpose().rref()
-    size = len(basis)
-    if rank != size or reduced[size - 1, size - 1] != 1:
+    """The scalars on a basis over the ground; None if one is outside its span, or it is dependent."""
+    columns, size = [field.coordinates(c) for c in (*basis, *scalars)], len(basis)
+    reduced = matrices.echelon(field.ground, list(zip(*columns, strict=True)))
+    if len(reduced) != size or not reduced[-1][size - 1]:
         return None
-    return [[reduced[row, size + column] for row in range(size)] for column in range(len(scalars))]
+    return [[row[size + column] for row in reduced] for column in range(len(scalars))]
 
 
 def _coordinates(
@@ -59,15 +59,13 @@ def with_scalars(operator: Operator, scalars: Sequence[Scalar], field: Field) ->
 def conjugates(operators: Sequence[Operator], base: Field) -> list[list[Operator]]:
     """Operators over one field under each of its embeddings that fix the base, beginning with themselves."""
     field = operators[0].field
-    if not isinstance(field, NumberField):
-        return [list(operators)]
 
     def moved(operator: Operator, other: Field) -> Operator:
         polys = (*operator.numerators, operator.denominator)
         *top, bottom = ([other.element(field.coordinates(c)) for c in poly.coeffs()] for poly in polys)
         return Operator(top, bottom, other, operator.variable)
 
-    others = [field.conjugate(index, base) for index in field.indices_over(base) if index != field.index]
+    others = field.other_embeddings(base) if field.degree > base.degree else []
     return [list(operators), *([moved(operator, other) for operator in operators] for other in others)]
 
 
@@ -82,22 +80,17 @@ def conjugate_span(field: Field, base: Field, vectors: matrices.Matrix) -> matri
     A linear form over the base field vanishes on the conjugates of a vector when it vanishes on the vector.
     """
     width, lower = len(vectors[0]), powers(field(base.generator), base.degree)
-    # One row for each rational unknown of such a form, scaled to integers.
-    rows, scales = [], []
-    for column in zip(*vectors, strict=True):
-        for power in lower:
-            values = [(power * entry).value for entry in column]
-            scales.append(reduce(fmpz.lcm, (value.denom() for value in values)))
-            numerators = [(value * scales[-1]).numer() for value in values]
-            rows.append([numerator[k] for numerator in numerators for k in range(field.degree)])
-    if fmpz_mat(rows).rank() == len(rows):
-        return None
-    kernel, dimension = fmpz_mat(rows).transpose().nullspace()
-    forms = []
-    for solution in kernel.transpose().tolist()[:dimension]:
-        unknowns = list(map(mul, solution, scales))
-        forms.append([base.element(unknowns[k : k + base.degree]) for k in range(0, len(rows), base.degree)])
-    return matrices.kernel(base, forms, width)
+    # One column for each coordinate over the ground of such a form.
+    columns = [
+        [c for entry in entries for c in field.coordinates(power * entry)]
+        for entries in zip(*vectors, strict=True)
+        for power in lower
+    ]
+    solutions = matrices.kernel(field.ground, list(zip(*columns, strict=True)), len(columns))
+    forms = [
+        [base.element(row[k : k + base.degree]) for k in range(0, len(row), base.degree)] for row in solutions
+    ]
+    return matrices.kernel(base, forms, width) if forms else None
 
 
 def over_field_of_definition(operator: Operator, base: Field, conjugates: int) -> Operator:
@@ -106,7 +99,7 @@ def over_field_of_definition(operator: Operator, base: Field, conjugates: int) -
     The operator is known to have at least that many conjugates.
     """
     field, scalars = operator.field, scalars_of(operator)
-    if field.degree == conjugates * base.degree and not can_simplify(field.modulus):
+    if field.degree == conjugates * base.degree and not _is_worth_simplifying(field):
         return operator
     span = _generated(field, [field(base.generator), *scalars], conjugates * base.degree)
     degree = len(span) // base.degree
@@ -118,11 +111,19 @@ def over_field_of_definition(operator: Operator, base: Field, conjugates: int) -
     raise AssertionError("every number field has a primitive element")
 
 
+def _is_worth_simplifying(field: Field) -> bool:
+    """In a large field, a smaller modulus makes the coefficients of the operator longer as a rule."""
+    return field.degree <= SIMPLIFIED_DEGREE and not field.parameters and can_simplify(field.modulus)
+
+
 def _generated(field: Field, scalars: Sequence[Scalar], least_degree: int) -> list[Scalar]:
-    """The echelon basis over Q of the subfield that the scalars generate."""
+    """The echelon basis over the ground of the subfield that the scalars generate."""
 
     def spanned(elements: Sequence[Scalar]) -> list[Scalar]:
-        return [field.element(row) for row in matrices.echelon(QQ, [field.coordinates(c) for c in elements])]
+        return [
+            field.element(row)
+            for row in matrices.echelon(field.ground, [field.coordinates(c) for c in elements])
+        ]
 
     basis = spanned([field(1), *scalars])
     # A proper subfield has at most half the degree.
@@ -140,7 +141,7 @@ def _small_elements(field: Field, basis: Sequence[Scalar]) -> Iterator[Scalar]:
     The coefficients of an operator would do as generators, but their minimal polynomials can be huge.
     """
     size = field.degree
-    if len(basis) < size:
+    if len(basis) < size and not field.parameters:
         normals = matrices.kernel(QQ, [field.coordinates(c) for c in basis], size)
         conditions = matrices.rational_matrix(normals).numer_denom()[0].transpose().tolist()
         # With so heavy a weight on the conditions, the shortest vectors are those that meet them.

@@ -58,6 +58,13 @@ def twist(coefficients: Coefficients, top: Poly, bottom: Poly) -> list[Poly]:
     return total
 
 
+def applied(coefficients: Coefficients, poly: Poly) -> Poly:
+    total = 0 * poly
+    for coefficient in coefficients:
+        total, poly = total + coefficient * poly, poly.derivative()
+    return total
+
+
 def adjoint(coefficients: Coefficients) -> list[Poly]:
     total = [coefficients[-1]]
     for coefficient in reversed(coefficients[:-1]):

@@ -18,7 +18,7 @@ from diffactor.fields.polynomials import inverse_series, without_gcd
 from diffactor.fields.protocols import Poly
 from diffactor.modular.lifting import Problem, lift
 from diffactor.modular.residues import Residue
-from diffactor.operators import division, taylor
+from diffactor.operators import division, skew, taylor
 from diffactor.operators.division import Fractions, Module
 from diffactor.operators.skew import Coefficients
 from diffactor.scheduling import costs
@@ -103,7 +103,7 @@ def images(field: Field, operator: Coefficients, gauge: Fractions) -> list[Poly]
         *local, denominator = taylor.shifted([*gauge.numerators, gauge.denominator], point, residue)
         inverse = inverse_series(denominator, length)
         solutions = _basis(operator, residue, point, length + len(local))
-        return [taylor.applied(local, y, length).mul_low(inverse, length) for y in solutions]
+        return [skew.applied(local, y).mul_low(inverse, length) for y in solutions]
 
     module = division.remainders_module(operator)
     solver = SpanSolver(span, len(operator) - 1, 2 * _degree(operator, gauge.numerators))
@@ -151,20 +151,20 @@ def _tensor_module(a: Coefficients, b: Coefficients, cells: list[tuple[int, int]
     return Module(denominator, derive)
 
 
-def intersection_solver(first: Coefficients, second: Coefficients) -> SpanSolver:
+def intersection_solver(first: Coefficients, second: Coefficients, degree: int | None = None) -> SpanSolver:
     """For the solutions of the first operator, of positive order, that solve the second too."""
     order = len(first) - 1
 
     def span(residue: Residue, point: int, length: int) -> list[Poly]:
         a, b = taylor.shifted(first, point, residue), taylor.shifted(second, point, residue)
         # The images span at most `order` dimensions, which as many terms tell apart at almost every point.
-        values = [taylor.applied(b, y, order) for y in taylor.basis(a, order + len(b), residue)]
+        values = [skew.applied(b, y) for y in taylor.basis(a, order + len(b), residue)]
         conditions = nmod_mat([[residue(f[n]) for f in values] for n in range(order)], residue.prime)
         kernel, dimension = conditions.nullspace()
         starts = [residue.poly(column) for column in kernel.transpose().tolist()[:dimension]]
         return taylor.solutions(a, starts, length, residue)
 
-    return SpanSolver(span, order, min(_degree(first), _degree(second)))
+    return SpanSolver(span, order, min(_degree(first), _degree(second)) if degree is None else degree)
 
 
 def intersection(field: Field, first: Coefficients, second: Coefficients) -> list[Poly]:

@@ -2,41 +2,111 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from functools import cached_property
 
+from diffactor.fields.polynomials import exact_quotient
+from diffactor.fields.protocols import Poly
+from diffactor.modular.residues import WORD_PRIMES_START, primes_from, residues
 from diffactor.operators import division
 from diffactor.operators.operator import Operator
 
+LARGE_HEIGHT = 100
 
-@dataclass(frozen=True)
+
 class Splitting:
-    """left * middle * right. The right factor and the adjoint of the left one are primitive.
+    """operator = left * middle * right. The right factor and the adjoint of the left one are primitive.
 
     `middle` is a rational function. Its denominator has the apparent singularities of the two factors, and
-    multiplying it into the left one would raise those to the power of the order.
+    multiplying it into the left one would raise those to the power of the order. Only `split` makes one.
     """
 
-    left: Operator
-    middle: Operator
-    right: Operator
+    def __init__(
+        self, operator: Operator, right: Operator, rest: tuple[Operator, Operator] | None = None
+    ) -> None:
+        self.operator, self.right, self._known = operator, right, rest
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Splitting) and (self.operator, self.right) == (other.operator, other.right)
+
+    @cached_property
+    def _rest(self) -> tuple[Operator, Operator]:
+        rest = self._known or _cofactor(self.operator, self.right)
+        assert rest is not None
+        return rest
+
+    @property
+    def left(self) -> Operator:
+        return self._rest[0]
+
+    @property
+    def middle(self) -> Operator:
+        return self._rest[1]
 
     def adjoint(self) -> Splitting:
         """The splitting of the adjoint operator."""
-        return Splitting(self.right.adjoint(), self.middle, self.left.adjoint())
+        return Splitting(self.operator.adjoint(), self.left.adjoint(), (self.right.adjoint(), self.middle))
+
+
+def _cofactor(operator: Operator, right: Operator) -> tuple[Operator, Operator] | None:
+    adjoint, rest = division.divide(operator.over(right.field).numerators, right.numerators)
+    if rest.numerators:
+        return None
+    primitive = right.like(adjoint.numerators).primitive()
+    return primitive.adjoint(), right.like(
+        [adjoint.numerators[-1] // primitive.numerators[-1]], adjoint.denominator
+    )
 
 
 def split(operator: Operator, candidate: Operator) -> Splitting | None:
     """By exact division, if the candidate is a proper right factor of an operator without denominator."""
     if not 0 < candidate.order < operator.order:
         return None
-    field = operator.field.join(candidate.field)
-    right = candidate.over(field).primitive()
-    adjoint, rest = division.divide(operator.over(field).numerators, right.numerators)
-    if rest.numerators:
+    right = candidate.over(operator.field.join(candidate.field)).primitive()
+    if right.size.height > LARGE_HEIGHT and _fails_modulo_prime(operator, right):
         return None
-    primitive = right.like(adjoint.numerators).primitive()
-    middle = right.like([adjoint.numerators[-1] // primitive.numerators[-1]], adjoint.denominator)
-    return Splitting(primitive.adjoint(), middle, right)
+    if right.order == 1 and right.field.degree > operator.field.degree and _kills_solution(operator, right):
+        # Over an extension the cofactor is dear, and only a complete factorization asks for it.
+        return Splitting(operator, right)
+    rest = _cofactor(operator, right)
+    return None if rest is None else Splitting(operator, right, rest)
+
+
+def _fails_modulo_prime(operator: Operator, right: Operator) -> bool:
+    """A division that fails swells, so a large guess is first tried modulo a prime of its own."""
+    residue = next(residues(right.field, primes_from(WORD_PRIMES_START // 2)))
+    try:
+        dividend, divisor = ([residue.poly(c) for c in op.numerators] for op in (operator, right))
+    except ZeroDivisionError:
+        return False
+    return bool(dividend[-1] and divisor[-1] and division.remainder(dividend, divisor).numerators)
+
+
+def apparent_part(leading: Poly, singular: Poly) -> Poly:
+    """A leading coefficient without the roots that it shares with another."""
+    while (singular := singular.gcd(leading)).degree() > 0:
+        leading = leading // singular
+    return leading
+
+
+def _kills_solution(operator: Operator, first_order: Operator) -> bool:
+    """True proves that the operator kills the solution of another, of order 1; False proves nothing.
+
+    That solution is a polynomial N times an h whose h'/h has poles only at the operator's singular points.
+    The
+    check is on N in the module of h, and takes no gcd of large polynomials.
+    """
+    field, (constant, leading) = first_order.field, first_order.numerators
+    polynomial = apparent_part(leading, field.poly(operator.numerators[-1]))
+    bottom = leading // polynomial
+    # h'/h = -constant/leading - N'/N
+    top = exact_quotient(constant + bottom * polynomial.derivative(), polynomial)
+    if top is None:
+        return False
+    unit = 1 / bottom.leading_coefficient()
+    module = division.remainders_module([top * unit, bottom * unit])
+    return division.annihilates(
+        operator.over(field).numerators, module, division.Fractions([polynomial], bottom**0)
+    )
 
 
 def logarithmic_derivative(function: Operator) -> Operator:

@@ -52,14 +52,6 @@ def basis(operator: Coefficients, length: int, ring: Ring) -> list[Poly]:
     return solutions(operator, starts, length, ring)
 
 
-def applied(operator: Coefficients, series: Poly, length: int) -> Poly:
-    """The first terms of the operator at a series, which must have as many more as the order."""
-    total = 0 * series
-    for coefficient in operator:
-        total, series = total + coefficient.mul_low(series, length), series.derivative()
-    return total
-
-
 def staircase(series: Sequence[Poly], depth: int) -> list[Poly]:
     """Combinations of the series that vanish to the orders 0, 1, 2, ..., and span them up to x^depth.
 

@@ -40,6 +40,10 @@ class Size:
     def words(self) -> float:
         return 1 + self.height / 64
 
+    def with_divisor(self, divisor: Size) -> Size:
+        """The size of what arises in a division."""
+        return Size(self.order, self.degree + divisor.degree, self.height + divisor.height, divisor.width)
+
 
 def capped(size: int) -> float:
     return float(min(size, HUGE))
@@ -67,9 +71,17 @@ def prime_search(field_degree: int) -> float:
     return 30 * CALL + (field_degree > 1) * 150 * modular_product(field_degree)
 
 
-def local_form(size: Size) -> float:
+def tower(size: Size, field_degree: int) -> float:
+    """Building an extension of an operator's field. Over Q there is nothing to compute."""
+    is_tower = field_degree > size.width > 1
+    return 30 * CALL + is_tower * field_degree**2 * (
+        10 * EXTENSION_CALL + field_degree**2 * size.words * WORD
+    )
+
+
+def local_form(size: Size, twists: int = 0) -> float:
     """An operator modulo a prime, written at a point and ready for its recurrence."""
-    linear_steps = 4 * (size.order + 1) ** 2
+    linear_steps = (4 + 8 * bool(twists)) * (size.order + 1) ** 2
     shifts = 2 * (size.order + 1) * modular_product(size.degree)
     return 100 * CALL + reduction(size) + shifts + linear_steps * (CALL + WORD * size.degree)
 
@@ -78,6 +90,12 @@ def series(size: Size, terms: int, solutions: int) -> float:
     """Modulo a prime."""
     step = CALL + WORD * (size.degree + size.order) / 2
     return capped(terms) * (4 * CALL + (size.order / 2 + 4 * solutions) * step)
+
+
+def top_logarithm(size: Size, spread: int, roots: int) -> float:
+    """The chains of solutions in one class of exponents, modulo a prime."""
+    steps = capped(spread) * min(capped(spread), size.degree)
+    return (steps * (roots + 4) / 2 + 20 * capped(spread)) * modular_product(size.order)
 
 
 def exact_series(size: Size, terms: int, solutions: int) -> float:
@@ -89,16 +107,21 @@ def exact_series(size: Size, terms: int, solutions: int) -> float:
     return length * ((size.order + 4 * solutions) * overhead + solutions * (size.degree + 8) * entry)
 
 
+def swell(terms: int, parameters: int) -> float:
+    """How many times longer exact work takes with parameters, whose degrees grow with each term."""
+    return float(min(HUGE, (1 + min(terms, HUGE)) ** parameters))
+
+
 # Up to this many terms for each series, an approximant basis is faster one power at a time than by halves.
 TERMS_PER_SERIES = 300
 
 
-def approximant(width: int, terms: int) -> float:
-    """A basis of the relations between that many series, modulo a prime."""
+def approximant(width: int, terms: int, period: int = 1) -> float:
+    """A basis of the relations between that many series in t^period, modulo a prime."""
     length = capped(terms)
     leaf = min(length, TERMS_PER_SERIES * width)
     halvings = log2(length / leaf) if leaf else 0
-    powers = length * (4 * CALL + width * (2 * CALL + WORD * leaf * 0.7))
+    powers = length * (4 * CALL + width * (CALL / 3 + (2 * CALL + WORD * leaf * 0.7) / period))
     return 50 * CALL + powers + halvings * width**2 * modular_product(length) / 2
 
 
@@ -115,10 +138,10 @@ def annihilator(order: int, terms: int) -> float:
     return (order + 3) ** 2 * modular_product(terms) + approximant(2, terms)
 
 
-def common_factor(size: Size) -> float:
-    """Of an operator and one of lower order, modulo a prime."""
-    terms = 2 * size.degree + size.order
-    return local_form(size) + series(size, terms, size.order // 2) + annihilator(size.order // 2, terms)
+def common_factor(size: Size, order: int, degree: int) -> float:
+    """Of an operator and another modulo a prime, where it has that order and degree."""
+    terms = 2 * degree + size.order
+    return 2 * local_form(size) + series(size, terms, order) + annihilator(order, terms)
 
 
 def modular_elimination(rows: int, columns: int) -> float:
@@ -129,7 +152,7 @@ def modular_elimination(rows: int, columns: int) -> float:
 def lattice(dimension: int, bits: int) -> float:
     """The reduction of a lattice with entries of that size."""
     words = 1 + bits / 64
-    return 100 * CALL + 4 * CALL * dimension**2 * words * (1 + words / 300 + dimension / 30)
+    return 100 * CALL + 4 * CALL * dimension**2 * words * (1 + words / 300) * (1 + dimension**2 / 100)
 
 
 def remainders(entries: int, bits: int) -> float:
@@ -137,10 +160,21 @@ def remainders(entries: int, bits: int) -> float:
     return 20 * CALL + entries * (2 * OBJECT + WORD * bits / 16)
 
 
+def fractions(entries: int, bits: int, field_degree: int) -> float:
+    """Reading that many entries off their residues, once their denominator is known."""
+    words = 1 + bits / 64
+    return entries * field_degree * (10 * CALL + 4 * WORD * words**2 * field_degree)
+
+
 def division(size: Size, divisor_order: int) -> float:
     """An exact division of an operator of this size."""
     steps = size.order - divisor_order + 1
-    return 300 * CALL + steps * (GCD + (divisor_order + 1) * (3 + QUOTIENT)) * exact_product(size) / 2
+    return 300 * CALL + (2 * GCD + steps * (divisor_order + 1) * (3 + QUOTIENT)) * exact_product(size) / 3
+
+
+def modular_division(size: Size) -> float:
+    """By an operator of order 1."""
+    return size.order * 20 * modular_product(size.degree)
 
 
 def local_data(size: Size) -> float:
@@ -155,14 +189,14 @@ def curvature_point(size: Size, prime: int) -> float:
 
 
 def fuchs_relation(steps: int) -> float:
-    return steps * OBJECT
+    return steps * OBJECT / 2
 
 
 def homomorphisms(source: Size, target: Size, terms: int) -> float:
     """The linear system for the maps between two operators, modulo a prime."""
     bases = sum(local_form(size) + series(size, terms, size.order) for size in (source, target))
     products = source.order**2 * (target.order + 2)
-    return bases + products * (modular_product(capped(terms)) + 4 * source.order * OBJECT)
+    return bases + 2 * products * (modular_product(capped(terms)) + 4 * source.order * OBJECT)
 
 
 def root_isolation(size: Size, degree: int) -> float:

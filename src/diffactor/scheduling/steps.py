@@ -13,6 +13,11 @@ T = TypeVar("T")
 # nominal seconds, predicted from sizes and never read from a clock, so that a run repeats exactly.
 Steps: TypeAlias = Generator[float, None, T]
 
+# The scale for steps that are all but sure to succeed.
+PROMISING = 0.4
+# For the last step to a result, which any other stage would have to take too.
+UNAVOIDABLE = 0.01
+
 
 @dataclass(frozen=True)
 class Undecided:
@@ -77,7 +82,19 @@ def limited(steps: Steps[T], allowance: float, reason: str = "") -> Steps[T | Un
         steps.close()
 
 
-def delayed(delay: float, steps: Steps[T]) -> Steps[T]:
-    """The steps, which do not start until the others have had that much time."""
-    yield delay
-    return (yield from steps)
+def wait(seconds: float) -> Steps[None]:
+    """Let the others have that much time."""
+    if seconds:
+        yield seconds
+
+
+def rescaled(steps: Steps[T], scale: float) -> Steps[T]:
+    """The steps, announced at a multiple of their cost, so that they go ahead of others or give way."""
+    try:
+        while True:
+            yield scale * next(steps)
+    except StopIteration as stop:
+        result: T = stop.value
+        return result
+    finally:
+        steps.close()

@@ -229,6 +229,17 @@ class ParametricField(Field):
         """The generator's place in `embedding.in_order`, which unlike `index` does not depend on FLINT."""
         return embedding.in_order(self.all_roots.isolated).index(self.index)
 
+    def other_embeddings(self, subfield: Field) -> list[Field]:
+        if not self.is_extension:
+            others = self.constants.other_embeddings(subfield.constants)
+            return [parametric_field(constants, self.parameters) for constants in others]
+        image = self.coordinates(subfield.generator)
+        fields = (self._conjugate(index) for index in range(self.degree) if index != self.index)
+        return [f for f in fields if f.contains(subfield) and f(subfield.generator) == f.element(image)]
+
+    def _conjugate(self, index: int) -> ParametricField:
+        return ParametricField(self.parameters, QQ, self.relation, lambda _: index)
+
     def generator_value(self) -> acb:
         return self.all_roots.refined()[self.index] if self.degree > 1 else acb(0)
 
