@@ -6,6 +6,7 @@ from diffactor.api.factorization import factor, right_factor
 from diffactor.api.numerics import Monodromy, evaluate, monodromy, transition_matrix
 from diffactor.api.sampling import random_operator
 from diffactor.api.singularities import analyze, formal_solutions
+from diffactor.api.sources import from_recurrence, guess, homogenize, to_recurrence, uncouple
 from diffactor.api.structure import (
     decompose,
     eigenring,
@@ -39,8 +40,11 @@ __all__ = [
     "exponential_solutions",
     "factor",
     "formal_solutions",
+    "from_recurrence",
     "from_sympy",
     "generators",
+    "guess",
+    "homogenize",
     "homomorphisms",
     "minimal_annihilator",
     "monodromy",
@@ -50,8 +54,10 @@ __all__ = [
     "right_factor",
     "symmetric_product",
     "to_ore_algebra",
+    "to_recurrence",
     "to_sympy",
     "to_text",
     "transition_matrix",
+    "uncouple",
     "verify",
 ]

@@ -2,8 +2,68 @@
 
 from __future__ import annotations
 
+import argparse
 from typing import Any
+
+from diffactor.cli.options import add_names, add_output, add_syntax, add_timeout, count, numbers, text
+
+
+def _command(commands: Any, name: str, summary: str, wanted: str) -> argparse.ArgumentParser:
+    """Each answers to its name in Python too."""
+    aliases = [name.replace("-", "_")] * ("-" in name)
+    description = summary[0].upper() + summary[1:] + "."
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, aliases=aliases, help=summary, description=description
+    )
+    parser.set_defaults(handler=f"sources.{name.replace('-', '_')}", wanted=wanted)
+    parser.add_argument(
+        "source", nargs="?", type=text, help=f"{wanted}, a file, or - for standard input (the default)"
+    )
+    add_output(parser, formats=name != "to-recurrence")
+    add_timeout(parser, "stop after this long, with exit status 3")
+    return parser
+
+
+def _add_exponential(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--exponential", action="store_true", help="for the sum of a(n) x^n/n!")
+
+
+def _add_offset(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--offset", type=int, metavar="N", help="the index of the first term")
 
 
 def add_source_commands(commands: Any) -> None:
     """Add these commands to the subparsers."""
+    guess = _command(commands, "guess", "guess the operator of a generating function", "the terms")
+    _add_offset(guess)
+    _add_exponential(guess)
+    guess.add_argument("--variable", type=text, default="x", metavar="NAME", help="of the operator")
+    guess.add_argument("--max-order", type=count, metavar="N", help="the highest order to try")
+    guess.add_argument("--max-terms", type=count, metavar="N", help="fit at most this many (default 3000)")
+
+    summary = "find an operator for the generating function of a recurrence"
+    recurrence = _command(commands, "from-recurrence", summary, "a recurrence")
+    recurrence.add_argument(
+        "--initial-values", type=numbers, default=[], metavar="LIST", help="the first terms, such as 1,1"
+    )
+    _add_offset(recurrence)
+    _add_exponential(recurrence)
+    add_names(recurrence)
+
+    summary = "find the recurrence of an operator's power series solutions"
+    back = _command(commands, "to-recurrence", summary, "an operator")
+    _add_exponential(back)
+    add_syntax(back)
+    add_names(back)
+
+    summary = "find the operator of one component of a system Y' = A Y"
+    uncouple = _command(commands, "uncouple", summary, "the matrix A")
+    uncouple.add_argument(
+        "--component", type=int, default=0, metavar="N", help="from 0, the default; -1 is the last"
+    )
+    add_names(uncouple)
+
+    summary = "find an operator that kills every solution of an equation with a right side"
+    homogenize = _command(commands, "homogenize", summary, "an equation")
+    add_syntax(homogenize)
+    add_names(homogenize)

@@ -1,0 +1,1 @@
+"""Operators from what people hold instead: terms, recurrences, systems and right sides."""

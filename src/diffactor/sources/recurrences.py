@@ -1,0 +1,233 @@
+"""Between a recurrence with its initial values and an operator for its generating function.
+
+θ = x D multiplies x^m by m. So P = sum of x^j p_j(θ + j) takes the sum of the a(m) x^m to the series with the
+coefficients sum of p_j(m) a(m - j). By the recurrence all but finitely many of these are known in closed
+form. P takes the generating function to an elementary function, then, and is homogenized.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from math import factorial, prod
+from operator import add
+
+from diffactor.errors import InputError
+from diffactor.fields.constants import Field, common_field, field_of
+from diffactor.fields.numbers import as_integer
+from diffactor.fields.polynomials import without_gcd
+from diffactor.fields.protocols import Poly, Scalar
+from diffactor.operators.operator import Operator, generators
+from diffactor.sources.elementary import Elementary, homogenized
+from diffactor.sources.systems import cleared
+
+# The size of any index up to which terms have to be computed, and of any shift.
+MAX_INDEX = 10_000
+# The degree of a coefficient, which becomes the order of the operator.
+MAX_DEGREE = 1000
+_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """The sum of coefficients[k] * a(n + k) is the sum of right_side[c] * c^n, for n >= start.
+
+    Those are nonzero rational functions of the index n, and the c are nonzero constants. Without a start,
+    it holds wherever all its terms exist. It says nothing at a pole of one of its functions.
+    """
+
+    name: str
+    index: str
+    coefficients: Mapping[int, Operator]
+    right_side: Mapping[Operator, Operator]
+    start: int | None = None
+
+
+def _integer_roots(field: Field, poly: Poly) -> set[int]:
+    roots = map(as_integer, field.roots(poly)) if poly.degree() > 0 else ()
+    return {root for root in roots if root is not None}
+
+
+def _falling(field: Field, top: int, count: int) -> Poly:
+    """(m + top)(m + top - 1)..., with that many factors."""
+    return prod((field.poly([top - k, 1]) for k in range(count)), start=field.poly([1]))
+
+
+@dataclass(frozen=True)
+class _Relation:
+    """The sum of left[j](m) * u(m - j) is the sum of right[c](m) * c^m, over (m - lag)! if there is a lag."""
+
+    field: Field
+    left: dict[int, Poly]
+    right: dict[Scalar, Poly]
+    lag: int | None = None
+
+    def left_at(self, m: int, values: Mapping[int, Scalar]) -> Scalar:
+        """Values that are not there count as zero."""
+        terms = (p(self.field(m)) * values[m - j] for j, p in self.left.items() if m - j in values)
+        return reduce(add, terms, self.field(0))
+
+    def right_at(self, m: int) -> Scalar:
+        total = reduce(add, (q(self.field(m)) * c**m for c, q in self.right.items()), self.field(0))
+        return total if self.lag is None else total / factorial(m - self.lag)
+
+    def for_exponential(self) -> _Relation:
+        """For u(m)/m!. The factorial on the right takes up common factors, which lowers the order."""
+        lag = max(self.left)
+        left = {j: p * _falling(self.field, -j, lag - j) for j, p in self.left.items()}
+        while lag and not any(p(self.field(lag - 1)) for p in left.values()):
+            lag -= 1
+            left = {j: p // self.field.poly([-lag, 1]) for j, p in left.items()}
+        return _Relation(self.field, left, self.right, lag)
+
+    def without_content(self) -> _Relation:
+        """It still holds wherever left[0] does not vanish."""
+        polys = iter(without_gcd([*self.left.values(), *self.right.values()])[1])
+        left = {j: next(polys) for j in self.left}
+        return _Relation(self.field, left, {c: next(polys) for c in self.right}, self.lag)
+
+    def _in_theta(self, poly: Poly, shift: int, variable: str) -> Operator:
+        """x^shift * poly(θ + shift). The coefficient of x^k D^k is the k-th difference over k!."""
+        values, numerators = [poly(self.field(shift + k)) for k in range(poly.length())], []
+        for k in range(poly.length()):
+            numerators.append(self.field.poly([values[0]]).left_shift(shift + k))
+            values = [(v - u) / (k + 1) for u, v in pairwise(values)]
+        return Operator(numerators, 1, self.field, variable)
+
+    def operator(self, variable: str) -> Operator:
+        return reduce(add, (self._in_theta(p, j, variable) for j, p in self.left.items()))
+
+    def right_series(self, variable: str) -> Elementary:
+        """The sum of the right sides times x^m, from m = 0 or from the lag on."""
+        x, lag = generators(variable, self.field)[0], self.lag or 0
+        total = Elementary.of(0 * x)
+        for c, poly in self.right.items():
+            series = Elementary.of(1 / (1 - x * c)) if self.lag is None else Elementary.of(x * c).exp()
+            operator = self._in_theta(poly * c**lag, lag, variable)
+            for k in range(operator.order + 1):
+                total, series = total + series.scaled(operator.coefficient(k)), series.derivative()
+        return total
+
+
+class _Sequence:
+    """The terms that a recurrence and some values define. Its relation is indexed by the latest term."""
+
+    def __init__(self, recurrence: Recurrence, given: Mapping[int, Scalar], first: int) -> None:
+        self._recurrence, self._top, self._first = recurrence, max(recurrence.coefficients), first
+        functions = [*recurrence.coefficients.values(), *recurrence.right_side.values()]
+        fields = [f.field for f in (*functions, *recurrence.right_side)] + list(map(field_of, given.values()))
+        self.field = field = common_field(*dict.fromkeys(fields))
+        self._given = {m: field(value) for m, value in given.items()}
+        fractions, position = cleared(field, functions), field.poly([-self._top, 1])
+        if max(p.degree() for p in fractions.numerators) > MAX_DEGREE:
+            raise InputError(f"the degree of the recurrence is past the limit of {MAX_DEGREE:,}")
+        polys = (p(position) for p in fractions.numerators)
+        left = {self._top - k: next(polys) for k in recurrence.coefficients}
+        bases = [field(c.numerators[0][0]) for c in recurrence.right_side]
+        self.relation = _Relation(field, left, {c: next(polys) * (1 / c) ** self._top for c in bases})
+        self._start = first + max(left) if recurrence.start is None else recurrence.start + self._top
+        self._start = max(self._start, first)
+        self._poles = _integer_roots(field, fractions.denominator(position))
+        self._free = {m for m in self._poles | _integer_roots(field, left[0]) if m >= self._start}
+
+    def _term(self, m: int) -> str:
+        return f"{self._recurrence.name}({m})"
+
+    def _place(self, m: int) -> str:
+        return f"{self._recurrence.index} = {m - self._top}"
+
+    def _listed(self, indices: Iterable[int], spelled: Callable[[int], str]) -> str:
+        texts = list(map(spelled, indices))
+        return ", ".join(texts if len(texts) <= _LISTED else [*texts[:3], "...", texts[-1]])
+
+    def _require_values(self) -> None:
+        early = [m for m in range(self._first, self._start) if m not in self._given]
+        late = sorted(self._free - self._given.keys())
+        if early or late:
+            places = self._listed(late, self._place)
+            why = f": the recurrence does not give its latest term at {places}" if late else ""
+            raise InputError(f"too few initial values: give {self._listed(early + late, self._term)}{why}")
+
+    def _contradiction(self, m: int, value: Scalar | None) -> InputError:
+        if value is None:
+            claim = f"at {self._place(m)}, where {self._term(m)} drops out, the recurrence does not hold"
+        else:
+            texts = [
+                str(Operator([v], 1, self.field, self._recurrence.index)) for v in (value, self._given[m])
+            ]
+            found, given = (text if len(text) <= 60 else text[:57] + "..." for text in texts)
+            claim = f"at {self._place(m)} the recurrence gives {self._term(m)} = {found}, not {given}"
+        later = f"for {self._recurrence.index} >= {m - self._top + 1}"
+        return InputError(f"inconsistent initial values: {claim}. If it only holds later, add '{later}'")
+
+    def _next(self, m: int, values: Mapping[int, Scalar]) -> Scalar:
+        relation, point = self.relation, self.field(m)
+        absent = [m - j for j, p in relation.left.items() if m - j < self._first and p(point)]
+        if absent and m not in self._given:
+            raise InputError(
+                f"too few initial values: at {self._place(m)} the recurrence needs {self._term(absent[0])},"
+                f" which lies before the first term: give it, or give {self._term(m)}"
+            )
+        if absent or m in self._poles:
+            return self._given[m]
+        rest, leading = relation.right_at(m) - relation.left_at(m, values), relation.left[0](point)
+        if m in self._given and leading * self._given[m] != rest:
+            raise self._contradiction(m, rest / leading if leading else None)
+        return self._given[m] if m in self._given else rest / leading
+
+    def values(self, least: int) -> dict[int, Scalar]:
+        """Up to an index, at least that high, past which the recurrence holds and gives every term."""
+        if max(map(abs, (self._start - 1, self._first, *self._given))) > MAX_INDEX:
+            raise InputError(f"an index is past the limit of {MAX_INDEX:,}")
+        self._require_values()
+        values: dict[int, Scalar] = {}
+        for m in range(self._first, max(least, self._start, *self._given) + 1):
+            values[m] = self._given[m] if m < self._start else self._next(m, values)
+        return values
+
+
+def generating_operator(
+    recurrence: Recurrence, given: Mapping[int, Scalar], offset: int, exponential: bool, variable: str
+) -> Operator:
+    """For the sum of the a(m) x^m, or a(m) x^m/m!, from the offset on. Earlier values only give later."""
+    span = max(recurrence.coefficients) - min(recurrence.coefficients)
+    if exponential and offset < 0:
+        raise InputError("an exponential generating function cannot have a negative offset")
+    if exponential and span > MAX_DEGREE:
+        raise InputError(f"for an exponential generating function the shifts may span at most {MAX_DEGREE:,}")
+    sequence = _Sequence(recurrence, given, min([offset, *given]))
+    values = {m: v for m, v in sequence.values(max(offset + span, 0)).items() if m >= offset}
+    relation, field = sequence.relation, sequence.field
+    if exponential:
+        relation = relation.for_exponential()
+        values = {m: value / factorial(m) for m, value in values.items()}
+    relation, lowest = relation.without_content(), min(offset, 0)
+    boundary = [
+        relation.left_at(m, values) - (relation.right_at(m) if m >= (relation.lag or 0) else 0)
+        for m in range(lowest, max(values) + 1)
+    ]
+    laurent = Operator([boundary], field.poly([1]).left_shift(-lowest), field, variable)
+    return homogenized(relation.operator(variable), relation.right_series(variable) + Elementary.of(laurent))
+
+
+def recurrence_of(operator: Operator, exponential: bool) -> list[Poly]:
+    """The c_k for which each power series solution has sum of c_k(n) a(n + k) = 0, for all n >= 0."""
+    field = operator.field
+    # x^i D^j takes x^m to m (m - 1)... (m - j + 1) x^(m - k), for the shift k = j - i.
+    terms = [(j - i, j, c) for j, p in enumerate(operator.numerators) for i, c in enumerate(p.coeffs()) if c]
+    lowest, highest = min(k for k, _, _ in terms), max(k for k, _, _ in terms)
+    polys = [field.poly([])] * (highest - lowest + 1)
+    for k, j, c in terms:
+        polys[k - lowest] += _falling(field, k - lowest, j) * c
+    if exponential:
+        span = highest - lowest
+        polys = [p * _falling(field, span, span - k) if p else p for k, p in enumerate(polys)]
+    content, polys = without_gcd(polys)
+    # Where the content vanishes, the operator puts no condition on the terms.
+    kept = (field.poly([-root, 1]) for root in _integer_roots(field, content) if root >= 0)
+    factor = prod(kept, start=field.poly([1 / polys[-1].leading_coefficient()]))
+    polys = [p * factor for p in polys]
+    scale = field.primitive_scale(polys)
+    return [p * scale for p in polys]
