@@ -112,13 +112,15 @@ def _lift(series: Series, ansatz: Ansatz, factor: list[Poly], jobs: int) -> Step
     def check(field: Field, polys: list[Poly]) -> Steps[Splitting | None]:
         return checked_split(operator, Operator(polys, 1, field, operator.variable))
 
-    if len(factor) == 2:
-        guess = yield from first_order_factor(operator, problem, series.residue, factor, jobs)
-        if guess is not None and (found := (yield from checked_split(operator, guess))):
-            return found
+    def by_primes() -> Steps[Splitting | None]:
+        if len(factor) == 2:
+            guess = yield from first_order_factor(operator, problem, series.residue, factor, jobs)
+            if guess is not None and (found := (yield from checked_split(operator, guess))):
+                return found
+        return (yield from lift(problem, check, (series.residue, factor), operator.field, jobs))
+
     # In a large field primes are scarce and lattices are slow, while a small system is still cheap.
-    by_primes = lift(problem, check, (series.residue, factor), operator.field, jobs)
-    outcome = yield from limited(by_primes, recipe.exact_cost)
+    outcome = yield from limited(by_primes(), recipe.exact_cost / operator.field.degree**2)
     if not isinstance(outcome, Undecided):
         return outcome
     yield recipe.exact_cost

@@ -44,12 +44,13 @@ def _initial_values(factor: Operator, point: fmpq, length: int, ring: Ring) -> M
 
 def _spans_everything_modulo_prime(operator: Operator, factor: Operator, point: fmpq) -> bool:
     """True proves it: a linear form over K that vanishes on the factor's solutions would reduce to one."""
-    units, rings = powers(operator.field.generator, operator.field.degree), finite_residues(factor.field)
-    rows: list[list[int]] = [[] for _ in range(operator.order * len(units))]
+    base, rings = operator.field, finite_residues(factor.field)
+    rows: list[list[int]] = [[] for _ in range(operator.order * base.degree)]
     try:
         for ring in rings:
+            units = powers(ring(base.generator), base.degree)
             for vector in _initial_values(factor, point, operator.order, ring):
-                for row, (entry, unit) in zip(rows, product(vector, map(ring, units)), strict=True):
+                for row, (entry, unit) in zip(rows, product(vector, units), strict=True):
                     row += ring.coordinates(entry * unit)
     except ZeroDivisionError:
         return False

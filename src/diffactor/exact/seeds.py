@@ -264,7 +264,7 @@ class LocalTest:
 
 
 def local_tests(place: Place, logarithmic: bool = False) -> Iterator[LocalTest]:
-    """One for each class of exponents, and if asked, one on the highest logarithm where that may be smaller."""
+    """One for each class of exponents and, if asked, one on its highest logarithm."""
     for part in place.part.walk():
         for group in part.classes:
             test = LocalTest(place, part, group)

@@ -120,7 +120,10 @@ class Chain:
             record = self._record(piece)
             if primitive:
                 whole = replace(piece, function=(piece.function * carried).over(self.field))
-                carried, factor = _multiplied_out(whole)
+                if len(factors) + 1 < len(self.pieces):
+                    carried, factor = _multiplied_out(whole)
+                else:
+                    factor = self.lead * (whole.core * whole.function)
                 if whole.growth and piece.core.order > 1 and record["kind"] != "undecided":
                     name = render.generator_name(factor.variable, factor.field)
                     record = {**record, "multiplier": render.operator_text(whole.function, name)}
@@ -128,8 +131,6 @@ class Chain:
                 factor = on_left * piece.core
             factors.append(factor.over(self.field))
             records.append(record)
-        if primitive:
-            factors[-1] = self.lead * carried * factors[-1]
         absolute = (
             tuple(map(self._absolute_factor, self.pieces, reversed(factors))) if self.over == "base" else ()
         )

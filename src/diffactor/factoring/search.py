@@ -16,7 +16,7 @@ from diffactor.scheduling.steps import Steps, Undecided, limited, wait
 METHODS = ("auto", "monodromy", "exact")
 
 # Nominal seconds after which the exact stages give up on one operator. Their cost grows with the
-# exponents, which nothing bounds.
+# exponents, which nothing bounds. Over a number field they get that much for each unit of its degree.
 EXACT_ALLOWANCE = 60.0
 OUT_OF_REACH = "the degree bound for a factor is beyond the reach of the exact methods"
 # A rational solution says more to a reader than one of the adjoint does, so it goes first.
@@ -51,7 +51,9 @@ def exact_stage(task: Task) -> Stage:
         (1, local_to_global_stage(task)),
         (EIGENRING_PRICE, eigenring_stage(task)),
     ]
-    return (yield from limited(first_outcome(stages), EXACT_ALLOWANCE, OUT_OF_REACH))
+    return (
+        yield from limited(first_outcome(stages), EXACT_ALLOWANCE * task.operator.field.degree, OUT_OF_REACH)
+    )
 
 
 def _specialization_stage(task: Task, method: str) -> Stage:

@@ -202,6 +202,13 @@ def monic(poly: AnyPoly) -> AnyPoly:
     return poly * (1 / poly.leading_coefficient())
 
 
+def content(poly: Poly) -> Scalar:
+    """The scalar without which a polynomial is primitive over Q, and monic elsewhere."""
+    if isinstance(poly, fmpq_poly):
+        return fmpq(poly.numer().content(), poly.denom())
+    return poly.leading_coefficient()
+
+
 def exact_quotient(poly: AnyPoly, divisor: AnyPoly) -> AnyPoly | None:
     """None if the division leaves a remainder."""
     if not (isinstance(poly, fmpq_poly) and isinstance(divisor, fmpq_poly)):
@@ -209,11 +216,9 @@ def exact_quotient(poly: AnyPoly, divisor: AnyPoly) -> AnyPoly | None:
         return quotient if quotient * divisor == poly else None
     # A remainder over Q would have huge denominators. By Gauss's lemma an exact quotient by a primitive
     # polynomial has none, so divide over Z.
-    content = divisor.numer().content()
-    integral, rest = divmod(poly.numer(), divisor.numer() // content)
-    return (
-        None if rest else cast(AnyPoly, fmpq_poly(integral) * fmpq(divisor.denom(), poly.denom() * content))
-    )
+    scale = divisor.numer().content()
+    integral, rest = divmod(poly.numer(), divisor.numer() // scale)
+    return None if rest else cast(AnyPoly, fmpq_poly(integral) * fmpq(divisor.denom(), poly.denom() * scale))
 
 
 def exact_quotients(polys: Sequence[AnyPoly], divisor: AnyPoly) -> list[AnyPoly] | None:

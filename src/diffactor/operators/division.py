@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from diffactor.fields.polynomials import divides, exact_quotients, without_gcd
+from diffactor.fields.polynomials import content, divides, exact_quotients, without_gcd
 from diffactor.fields.protocols import Poly
 from diffactor.operators import skew
 from diffactor.operators.skew import Coefficients
@@ -71,10 +71,10 @@ def _horner(
 
 
 def _cancel(polys: Coefficients, likely: Poly) -> tuple[Poly, list[Poly]]:
-    """The gcd, scaled to leave the first polynomial monic, and the quotients by it."""
+    """The gcd, scaled to leave the first polynomial without content, and the quotients by it."""
     quotients = exact_quotients(polys, likely) if likely.degree() else None
     quotients = without_gcd(quotients or polys)[1]
-    unit = quotients[0].leading_coefficient()
+    unit = content(quotients[0])
     if unit - 1:
         inverse = 1 / unit
         quotients = [c * inverse for c in quotients]

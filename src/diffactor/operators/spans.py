@@ -31,25 +31,33 @@ Span = Callable[[Residue, int, int], Sequence[Poly]]
 class SpanSolver:
     """Finds the operator of a span modulo one prime after another, and remembers how many terms that takes.
 
-    The space has at most that dimension, and `degree` is a first guess at the degree of its operator.
+    The space has at most that dimension, and `degree` is a first guess at the degree of its operator. With
+    `right`, the result is that operator times this one.
     """
 
-    def __init__(self, span: Span, dimension: int, degree: int) -> None:
-        self._span, self.dimension, self._degree = span, dimension, degree
+    def __init__(self, span: Span, dimension: int, degree: int, right: Coefficients | None = None) -> None:
+        self._span, self.dimension, self._degree, self._right = span, dimension, degree, right
+        # How many coefficients are approximated together. Whether that works shows against one alone.
+        self._together = 1
 
     @property
     def length(self) -> int:
-        return 2 * self._degree + self.dimension + taylor.SPARE_TERMS + 2
+        return taylor.terms_needed(self._degree, self._together) + self.dimension
 
     def attempt(self, residue: Residue, point: int | None = None) -> list[Poly] | None:
         """The operator; None if it needs more terms, which the next attempt will have."""
         point = random.Random(residue.prime).randrange(residue.prime) if point is None else point
         steps = taylor.staircase(self._span(residue, point, self.length), self.dimension)
-        operator = taylor.annihilator(steps, self.length, residue)
+        start = taylor.shifted(self._right or [residue.poly([1])], point, residue)
+        series = taylor.annihilator(steps, self.length, start)
+        operator = taylor.numerators(series, self._degree, self._together, residue)
         if operator is None:
-            self._degree = 2 * self._degree + 2
+            self._degree, self._together = 2 * self._degree + 2, 1
             return None
-        self._degree = max(c.degree() for c in operator)
+        if self._together == 1:
+            self._degree, most = max(c.degree() for c in operator), len(operator) - 1
+            if most > 1 and taylor.numerators(series, self._degree, most, residue) == operator:
+                self._together = most
         return taylor.shifted(operator, -point, residue)
 
     def solve(self, residue: Residue, point: int | None = None) -> list[Poly]:
@@ -87,12 +95,15 @@ def _divides(divisor: Coefficients, operator: Coefficients) -> bool:
 
 
 def sums(field: Field, first: Coefficients, second: Coefficients) -> list[Poly]:
-    """The least common left multiple."""
+    """The least common left multiple: one operator, and then that of its images of the other's solutions."""
+    first, second = sorted((first, second), key=len)
 
     def span(residue: Residue, point: int, length: int) -> list[Poly]:
-        return _basis(first, residue, point, length) + _basis(second, residue, point, length)
+        local = taylor.shifted(second, point, residue)
+        solutions = _basis(first, residue, point, length + len(local))
+        return [skew.applied(local, y).truncate(length) for y in solutions]
 
-    solver = SpanSolver(span, len(first) + len(second) - 2, 2 * _degree(first, second))
+    solver = SpanSolver(span, len(first) - 1, 2 * _degree(first, second), second)
     return operator_of(field, solver, lambda guess: _divides(first, guess) and _divides(second, guess))
 
 

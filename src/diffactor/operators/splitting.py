@@ -112,4 +112,4 @@ def _kills_solution(operator: Operator, first_order: Operator) -> bool:
 def logarithmic_derivative(function: Operator) -> Operator:
     """f'/f. A twist by it multiplies the solutions by f, and it has only simple poles however large f is."""
     top, bottom = function.numerators[0], function.denominator
-    return function.like([top.derivative()], top) - function.like([bottom.derivative()], bottom)
+    return function.like([top.derivative() * bottom - top * bottom.derivative()], top * bottom)

@@ -14,6 +14,7 @@ from diffactor.operators.skew import Coefficients
 
 # Terms beyond those that determine a rational function, so that one which fits them is no accident.
 SPARE_TERMS = 6
+SERIES_TOGETHER = 4
 
 
 def shifted(polys: Coefficients, point: ScalarLike, ring: Ring) -> list[Poly]:
@@ -69,32 +70,42 @@ def staircase(series: Sequence[Poly], depth: int) -> list[Poly]:
     return steps
 
 
-def annihilator(steps: Sequence[Poly], length: int, ring: Ring) -> list[Poly] | None:
-    """The operator with this staircase as its solutions, if series of that length show its coefficients.
+def annihilator(steps: Sequence[Poly], length: int, start: Coefficients) -> list[Poly]:
+    """The monic left multiple of `start` whose cofactor has the staircase as its solutions, as series.
 
-    D (1/y) kills the first solution y, and takes the others to a staircase again. So the operator is a
-    product of such factors, for a number of products of series that is only the square of its order.
+    D (1/y) kills the first solution y, and takes the others to a staircase again. So the cofactor is a
+    product of such factors, for a number of products of series that is only the square of its order. Each
+    factor costs one term of the length.
     """
-    operator = [ring.poly([1])]
+    operator = list(start)
     while steps:
         inverse = inverse_series(steps[0], length)
         operator = skew.derive([c.mul_low(inverse, length) for c in operator])
         steps = [f.mul_low(inverse, length).derivative() for f in steps[1:]]
         length -= 1
     inverse = inverse_series(operator[-1], length)
-    return with_common_denominator([c.mul_low(inverse, length) for c in operator], length, ring)
+    return [c.mul_low(inverse, length) for c in operator]
 
 
-def with_common_denominator(series: Sequence[Poly], length: int, ring: Ring) -> list[Poly] | None:
-    """The numerators of rational functions that are given by their series, of which the last is 1."""
-    bound, one = (length - SPARE_TERMS) // 2 - 1, ring.poly([1])
-    numerators = list(series)
-    # A combination has every pole as a rule. If not, further rounds add those that are missing.
-    unfinished = [sum((f * (7**k + k) for k, f in enumerate(series[:-1])), 0 * one)]
-    while unfinished:
-        relation = least_relation(ring, [unfinished[0], one], length, 1, bound)
-        if relation is None or not relation[0][0] or numerators[-1].degree() + relation[0].degree() > bound:
-            return None
-        numerators = [f.mul_low(relation[0], length) for f in numerators]
-        unfinished = [c for c in numerators if c.degree() > bound]
-    return skew.without_content(numerators)
+def terms_needed(degree: int, count: int) -> int:
+    """For `numerators` to find that many rational functions of that degree."""
+    return degree + 1 + (degree + SPARE_TERMS) // max(1, min(count, SERIES_TOGETHER)) + SPARE_TERMS
+
+
+def numerators(series: Sequence[Poly], degree: int, together: int, ring: Ring) -> list[Poly] | None:
+    """Polynomials of at most that degree in the ratios of the series, of which the last is 1.
+
+    The denominator must end a few combinations of the series at once. Interleaving them makes that one
+    approximation, which needs fewer terms the more there are.
+    """
+    length, count, one = terms_needed(degree, together), min(together, SERIES_TOGETHER), ring.poly([1])
+    interleaved: list[ScalarLike] = [0] * (count * length)
+    for index in range(count):
+        combination = sum((f * (k + 2) ** (index + 3) for k, f in enumerate(series[:-1])), 0 * one)
+        interleaved[index::count] = [combination[n] for n in range(length)]
+    columns = [ring.poly(interleaved), *(one.left_shift(index) for index in range(count))]
+    relation = least_relation(ring, columns, count * length, count, degree)
+    if relation is None or not relation[0][0]:
+        return None
+    polys = [f.mul_low(relation[0], length) for f in series]
+    return skew.without_content(polys) if all(c.degree() <= degree for c in polys) else None
