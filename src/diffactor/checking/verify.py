@@ -54,7 +54,7 @@ def _check_factor(factor: SavedFactor, saved: SavedResult) -> None:
         multiplier = notation.operator(proof, "multiplier", "the proof")
         if multiplier.order != 0:
             raise VerificationError("the multiplier is not a nonzero rational function")
-        operator = operator.twist(logarithmic_derivative(multiplier)).primitive()
+        operator = operator.twist(logarithmic_derivative(multiplier, operator.numerators[-1])).primitive()
     _replay(operator, proof)
 
 

@@ -32,7 +32,7 @@ def file_or_standard_input(path: str | None, wanted: str) -> str:
     return STANDARD_INPUT if path is None else path
 
 
-def _text_in_time(path: str, deadline: Deadline) -> str:
+def text_in_time(path: str, deadline: Deadline) -> str:
     """A pipe may never end. A thread waits for it, since a child need not inherit it."""
     if deadline.remaining() is None:
         return read_text(path)
@@ -68,8 +68,8 @@ def _read(argument: str | None, syntax: str, names: Names) -> tuple[Operator, tu
     is_path = source == STANDARD_INPUT or os.path.exists(source)
     with command_scope() as scope:
         try:
-            text = _text_in_time(source, scope.deadline) if is_path else source
-            with _naming(source, is_path):
+            text = text_in_time(source, scope.deadline) if is_path else source
+            with naming(source, is_path):
                 operator, parameters, warnings = scope.compute(
                     "reading", _parse_with_warnings, text, syntax, names
                 )
@@ -101,7 +101,7 @@ def note_parameters(parameters: Sequence[str]) -> None:
 
 
 @contextmanager
-def _naming(source: str, is_path: bool) -> Iterator[None]:
+def naming(source: str, is_path: bool) -> Iterator[None]:
     """Say in which file the text is bad, or that it looks like the name of a missing file."""
     try:
         yield

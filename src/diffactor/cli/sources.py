@@ -11,12 +11,12 @@ from typing import NamedTuple
 from diffactor.api import sources
 from diffactor.cli import status
 from diffactor.cli.common import (
-    _naming,
-    _text_in_time,
     computed,
     file_or_standard_input,
     json_text,
+    naming,
     read_operator,
+    text_in_time,
 )
 from diffactor.cli.explain import counted, parameters_text
 from diffactor.cli.names import Names
@@ -50,8 +50,8 @@ def _run(make: Callable[[Namespace, str], _Made], options: Namespace, keeps_note
     source = file_or_standard_input(options.source, f"{options.wanted} or a file")
     is_path = source == STANDARD_INPUT or os.path.exists(source)
     with command_scope() as scope:
-        text = _text_in_time(source, scope.deadline) if is_path else source
-    with _naming(source, is_path):
+        text = text_in_time(source, scope.deadline) if is_path else source
+    with naming(source, is_path):
         output, notes = computed(options, _printed, make, options, text)
     in_output = keeps_notes and not options.format
     for note in notes:

@@ -51,13 +51,18 @@ def _content_and_core(operator: Operator) -> tuple[Operator, Operator]:
     return core.like([operator.numerators[-1] // core.numerators[-1]], operator.denominator), core
 
 
+def _conjugated(piece: Piece) -> Operator:
+    """core * f is f times this: the core with D + f'/f in place of D."""
+    core = piece.core.over(piece.core.field.join(piece.function.field))
+    return core.twist(-logarithmic_derivative(piece.function.over(core.field), core.numerators[-1]))
+
+
 def _multiplied_out(piece: Piece) -> tuple[Operator, Operator]:
     """The piece as a rational function times a primitive operator."""
     core, function = piece.core, piece.function
     if not piece.growth:
         return _content_and_core(core * function) if function.field is not core.field else (function, core)
-    # core * f is f times the core with D + f'/f in place of D.
-    content, twisted = _content_and_core(core.twist(-logarithmic_derivative(function)))
+    content, twisted = _content_and_core(_conjugated(piece))
     return function * content, twisted
 
 
@@ -114,7 +119,7 @@ class Chain:
 
     def result(self, primitive: bool) -> Factorization:
         """With `primitive`, all factors but the first are so. If not, each takes the function on its left."""
-        carried, factors, records = self.lead.like([1]), [], []
+        carried, factors, records = self.lead.like([1]), list[Operator](), []
         functions = [self.lead, *(piece.function for piece in self.pieces)]
         for piece, on_left in zip(reversed(self.pieces), reversed(functions[:-1]), strict=True):
             record = self._record(piece)
@@ -123,7 +128,7 @@ class Chain:
                 if len(factors) + 1 < len(self.pieces):
                     carried, factor = _multiplied_out(whole)
                 else:
-                    factor = self.lead * (whole.core * whole.function)
+                    factor = (self.lead * whole.function) * _conjugated(whole)
                 if whole.growth and piece.core.order > 1 and record["kind"] != "undecided":
                     name = render.generator_name(factor.variable, factor.field)
                     record = {**record, "multiplier": render.operator_text(whole.function, name)}

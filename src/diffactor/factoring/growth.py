@@ -12,7 +12,7 @@ from diffactor.factoring.task import Proof, Task
 from diffactor.modular.residues import Residue
 from diffactor.operators.operator import Operator
 from diffactor.operators.splitting import Splitting
-from diffactor.scheduling.steps import Steps
+from diffactor.scheduling.steps import Steps, rescaled
 
 # Up to this many unknowns, going straight to the degree bound is cheaper than approaching it.
 SMALL_SYSTEM = 150
@@ -27,6 +27,8 @@ class Growth:
     place_index: int | None = None
     adjoint: bool = False
     accept: Callable[[Operator], bool] = lambda factor: True
+    # The scale on the costs once a relation has turned up.
+    urgency: float = 1
     degree: int = 0
 
     def run(self, stream: Iterator[Residue]) -> Steps[Splitting | Proof | None]:
@@ -61,7 +63,7 @@ class Growth:
                 description = series.residue.description()
                 return {**description, "terms": ansatz.length, "degree_bound": bound, "work": work}
         for narrow in _narrower(series, ansatz, least):
-            found = yield from lift_factor(series, narrow, task.jobs)
+            found = yield from rescaled(lift_factor(series, narrow, task.jobs), self.urgency)
             if found is not None and self.accept(found.right):
                 return found
         return None

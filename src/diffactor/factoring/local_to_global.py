@@ -23,6 +23,8 @@ PRICE_RATIO = 4
 STANDBY_DELAY = 2e-3
 # Single solutions at this many places look for a small factor, and together pay this price.
 SCOUTS, SCOUT_PRICE = 12, 2
+# One that finds a relation no longer shares its time with the others.
+SCOUT_URGENCY = 0.05
 # From this order times degree on, a second solution in the test costs more than finding a test without one.
 LARGE_OPERATOR = 150
 # The nominal seconds for which a left factor over an extension waits for a right one.
@@ -87,7 +89,8 @@ def _scout(task: Task, numbered: list[Numbered]) -> Stage:
     yield from wait(STANDBY_DELAY)
 
     def try_single(index: int, test: LocalTest, adjoint: bool) -> Stage:
-        found = yield from _grow(task, test.singles(task.local.adjoint.operator)[adjoint], index, adjoint)
+        seed = test.singles(task.local.adjoint.operator)[adjoint]
+        found = yield from _grow(task, seed, index, adjoint, urgency=SCOUT_URGENCY)
         return found if isinstance(found, Splitting) else None
 
     ranked = sorted(numbered, key=lambda pair: _reach(pair[1].place))
@@ -102,11 +105,11 @@ def _scout(task: Task, numbered: list[Numbered]) -> Stage:
 
 
 def _grow(
-    task: Task, seed: Seed, index: int, adjoint: bool, primes: Iterable[int] = ()
+    task: Task, seed: Seed, index: int, adjoint: bool, primes: Iterable[int] = (), urgency: float = 1
 ) -> Steps[Splitting | Proof | None]:
     """A splitting of the task's operator, from a seed of it or of its adjoint."""
     stream = chain(residues(seed.field, primes), residues(seed.field))
-    found = yield from Growth(task, seed, index, adjoint).run(stream)
+    found = yield from Growth(task, seed, index, adjoint, urgency=urgency).run(stream)
     if not (adjoint and isinstance(found, Splitting)):
         return found
     if found.right.field.degree > task.operator.field.degree:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _ZERO = fmpq_poly([])
 # Up to this length, a factor with rational coefficients is multiplied term by term.
 SHORT_LENGTH = 4
+LARGE_DEGREE, TRIAL_PRIME = 30, 2**61 - 1
 
 
 class AlgebraicPoly:
@@ -235,12 +236,24 @@ def divides(divisor: Poly, poly: Poly) -> bool:
     return exact_quotient(poly, divisor) is not None
 
 
+def _seems_to_divide(divisor: Poly, poly: Poly) -> bool:
+    """For large polynomials over Q, from one prime."""
+    if (
+        not (isinstance(divisor, fmpq_poly) and isinstance(poly, fmpq_poly))
+        or divisor.degree() < LARGE_DEGREE
+    ):
+        return False
+    reduced = nmod_poly(divisor.numer(), TRIAL_PRIME)
+    return bool(reduced) and not nmod_poly(poly.numer(), TRIAL_PRIME) % reduced
+
+
 def without_gcd(polys: Sequence[AnyPoly]) -> tuple[AnyPoly, list[AnyPoly]]:
     """The monic gcd of polynomials that are not all zero, and each of them divided by it."""
     common, *others = sorted((poly for poly in polys if poly), key=lambda poly: poly.degree())
     if others and common.degree():
         # A gcd costs several quotients, and that with one combination of the others is right as a rule.
-        common = common.gcd(sum((weight * poly for weight, poly in enumerate(others[1:], 2)), others[0]))
+        combination = sum((weight * poly for weight, poly in enumerate(others[1:], 2)), others[0])
+        common = common if _seems_to_divide(common, combination) else common.gcd(combination)
     while common.degree():
         common = monic(common)
         quotients = exact_quotients(polys, common)

@@ -38,7 +38,7 @@ class _Relation:
     polys: list[Poly]
 
 
-class _Approximation:
+class Approximation:
     """Rows past the bound on the degree are dropped, since a row only changes rows of its degree or more."""
 
     def __init__(self, ring: Ring, stride: int, bound: int) -> None:
@@ -48,7 +48,8 @@ class _Approximation:
         self, series: Sequence[Poly], degrees: Sequence[int], length: int, wanted: int
     ) -> list[_Relation]:
         """The basis by rising degree, where series j has degrees[j]. Only `wanted` rows get polys."""
-        if length <= TERMS_PER_SERIES * len(series):
+        # Without the polynomials to keep up, one power at a time stays the faster way for longer.
+        if length <= TERMS_PER_SERIES * len(series) * (1 if wanted else 4):
             return self._power_by_power(series, degrees, length, wanted)
         half = length // 2
         first = self.lowest_rows([f.truncate(half) for f in series], degrees, half, len(series))
@@ -133,7 +134,7 @@ def _dot(first: Sequence[Poly], second: Sequence[Poly]) -> Poly:
 
 def least_degree(ring: Ring, series: Sequence[Poly], length: int, stride: int, bound: int) -> int | None:
     """The least degree of a nonzero relation; None proves that there is none of degree up to the bound."""
-    rows = _Approximation(ring, stride, bound).lowest_rows(series, [0] * len(series), length, 0)
+    rows = Approximation(ring, stride, bound).lowest_rows(series, [0] * len(series), length, 0)
     return rows[0].degree if rows else None
 
 
@@ -141,5 +142,5 @@ def least_relation(
     ring: Ring, series: Sequence[Poly], length: int, stride: int, bound: int
 ) -> list[Poly] | None:
     """A nonzero relation of least degree, if that is at most the bound."""
-    rows = _Approximation(ring, stride, bound).lowest_rows(series, [0] * len(series), length, 1)
+    rows = Approximation(ring, stride, bound).lowest_rows(series, [0] * len(series), length, 1)
     return rows[0].polys if rows else None

@@ -34,7 +34,7 @@ def derive(coefficients: Coefficients) -> list[Poly]:
 def multiply(left: Coefficients, right: Coefficients, denominator: Poly) -> tuple[list[Poly], Poly]:
     """left*(1/denominator)*right for nonzero operators, as numerators and a denominator."""
     total = [left[0] * c for c in right]
-    if denominator.is_one():
+    if denominator.is_one() or len(left) == 1:
         for coefficient in left[1:]:
             right = derive(right)
             total = [t + coefficient * c for t, c in zip_longest(total, right, fillvalue=0)]

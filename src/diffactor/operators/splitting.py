@@ -109,7 +109,12 @@ def _kills_solution(operator: Operator, first_order: Operator) -> bool:
     )
 
 
-def logarithmic_derivative(function: Operator) -> Operator:
-    """f'/f. A twist by it multiplies the solutions by f, and it has only simple poles however large f is."""
+def logarithmic_derivative(function: Operator, likely_poles: Poly) -> Operator:
+    """f'/f. A twist by it multiplies the solutions by f, and it has only simple poles however large f is.
+
+    If they are among the roots of the polynomial, a division does the work of a gcd.
+    """
     top, bottom = function.numerators[0], function.denominator
-    return function.like([top.derivative() * bottom - top * bottom.derivative()], top * bottom)
+    slope, product = top.derivative() * bottom - top * bottom.derivative(), top * bottom
+    numerator = exact_quotient(slope * likely_poles, product)
+    return function.like([slope], product) if numerator is None else function.like([numerator], likely_poles)

@@ -113,13 +113,13 @@ def swell(terms: int, parameters: int) -> float:
 
 
 # Up to this many terms for each series, an approximant basis is faster one power at a time than by halves.
-TERMS_PER_SERIES = 300
+TERMS_PER_SERIES = 80
 
 
 def approximant(width: int, terms: int, period: int = 1) -> float:
     """A basis of the relations between that many series in t^period, modulo a prime."""
     length = capped(terms)
-    leaf = min(length, TERMS_PER_SERIES * width)
+    leaf = min(length, 4 * TERMS_PER_SERIES * width)
     halvings = log2(length / leaf) if leaf else 0
     powers = length * (4 * CALL + width * (CALL / 3 + (2 * CALL + WORD * leaf * 0.7) / period))
     return 50 * CALL + powers + halvings * width**2 * modular_product(length) / 2

@@ -13,7 +13,7 @@ from flint import fmpq, nmod_poly
 
 from diffactor.fields.polynomials import valuation
 from diffactor.fields.protocols import Poly
-from diffactor.modular.approximants import _Approximation
+from diffactor.modular.approximants import Approximation
 from diffactor.modular.residues import Residue
 from diffactor.operators import division, skew, spans
 from diffactor.operators.skew import Coefficients
@@ -97,7 +97,7 @@ class ReducedSeries:
         series: Sequence[Poly] = [
             self._derivative(j).truncate(ansatz.length).left_shift(shift) for j, shift in enumerate(shifts)
         ]
-        rows = _Approximation(self.residue, 1, bound).lowest_rows(series, [0] * width, ansatz.length, width)
+        rows = Approximation(self.residue, 1, bound).lowest_rows(series, [0] * width, ansatz.length, width)
         operators, failures = [], 0
         for row in rows:
             operator = skew.trimmed(p.left_shift(j + shifts[j]) for j, p in enumerate(row.polys))

@@ -1,7 +1,8 @@
 """How much input is accepted. docs/notation.md lists the same figures."""
 
-# Characters of one operator, and bytes of a file after decompression. Published operators reach 3 MB.
-MAX_SIZE = 32_000_000
+# Characters of one operator, and bytes of a file after decompression. Published operators reach 3 MB, and
+# their factors or a large uncoupled system ten times that and more.
+MAX_SIZE = 256_000_000
 MAX_NESTING = 200
 MAX_NAME = 64
 MAX_ORDER = 1000
