@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from diffactor import generators, symmetric_product
+from diffactor import generators, symmetric_product, uncouple
 from diffactor.fields.constants import QQ, square_root
 
 x, Dx = generators()
@@ -103,3 +103,12 @@ def planted(rng, irregular=False, max_order=6):
         if combined.order == operator.order + other.order:
             operator, orders = combined, orders + new
     return (gauged(rng, operator) if rng.random() < 0.3 else operator), sorted(orders)
+
+
+def quaternions(a, b):
+    """An operator of order 4 whose eigenring is the quaternion algebra with i^2 = a and j^2 = b.
+
+    It uncouples Y' = Y*(i + x*j), whose solutions stay solutions when multiplied on the left.
+    """
+    rows = [[0, a, b * x, 0], [1, 0, 0, b * x], [x, 0, 0, -a], [0, x, -1, 0]]
+    return uncouple([[str(entry) for entry in row] for row in rows], 0)

@@ -149,3 +149,16 @@ def test_a_time_limit_stops_a_forged_record_that_asks_for_endless_work():
             claim(REDUCIBLE[4], {**proof, "precision": 2**17, "element": {"seed": 1, "depth": 64}}),
             timeout=0.1,
         )
+
+
+def test_a_prime_that_kills_the_local_form_is_refused():
+    text, side = "2*x*Dx^4 + 5*Dx^3 - 2*Dx^2", {"prime": "2", "root": "0", "terms": 20, "work": 5000}
+    proof = {"kind": "local-to-global", "point": "infinity", "exponent": "0", "test": "eigenspace"}
+    entry = {
+        "operator": text,
+        "order": 4,
+        "irreducible": True,
+        "proof": {**proof, "right": side, "left": side},
+    }
+    with pytest.raises(VerificationError):
+        verify({"format": 1, "operator": text, "variable": "x", "field": None, "factors": [entry]})

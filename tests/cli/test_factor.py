@@ -131,3 +131,14 @@ def test_verify_accepts_a_result_and_rejects_changes(tmp_path, capsys):
     path.write_text("\n".join([json.dumps(json.loads(text)), json.dumps(changed), "{"]))
     assert main(["verify", str(path)]) == 1
     assert capsys.readouterr().out.endswith("3 results: 1 failed, 1 unreadable, 1 verified\n")
+
+
+def test_people_are_spared_a_large_splitting_field(capsys):
+    assert main(["factor", "Dx^5 - Dx - 1"]) == 0
+    words = capsys.readouterr().out
+    assert len(words.splitlines()) < 10 and "RootOf(_Z^5 - _Z - 1" in words and "--over closure" in words
+    assert main(["factor", "Dx^3 - 2"]) == 0
+    assert "product of 3 factors" in capsys.readouterr().out
+    for flags, count in [(["--json"], 4), (["--json", "--over", "base"], 1)]:
+        assert main(["factor", "Dx^4 - Dx - 1", *flags]) == 0
+        assert len(json.loads(capsys.readouterr().out)["factors"]) == count

@@ -16,13 +16,9 @@ from diffactor.processes.deadline import Deadline
 from diffactor.processes.worker import Stopped, Worker
 
 
-def _search(
-    send: Callable[[object], None], operator: Operator, options: Options, reports: bool
-) -> Factorization:
-    driver = Driver(operator, options, send if reports else None)
-    for chain in driver.steps():
-        send(chain)
-    return driver.result()
+def _search(send: Callable[[object], None], operator: Operator, options: Options, reports: bool) -> None:
+    for result in Driver(operator, options, send if reports else None).partial_results():
+        send(result)
 
 
 def _read(text: str, worker: Worker, deadline: Deadline) -> Operator:
@@ -54,20 +50,18 @@ def supervised(
         )
         if operator.order <= 1:
             return factorization(operator, options)
-        latest = Chain.of(operator, options.over)
+        latest = Chain.of(operator, options.over).so_far()
 
-        def receive(message: Chain | Progress) -> None:
+        def receive(message: Factorization | Progress) -> None:
             nonlocal latest
-            if isinstance(message, Chain):
+            if isinstance(message, Factorization):
                 latest = message
             elif report is not None:
                 report(message)
 
         try:
             receive(Progress("starting", operator.order))
-            result: Factorization = child.call(
-                _search, operator, options, report is not None, timeout=deadline, receive=receive
-            )
+            child.call(_search, operator, options, report is not None, timeout=deadline, receive=receive)
         except Stopped as stop:
             return latest.stopped(str(stop))
         except MemoryError:
@@ -76,4 +70,4 @@ def supervised(
             if not catch_interrupt:
                 raise
             return latest.stopped("the search was interrupted")
-        return result
+        return latest

@@ -107,12 +107,16 @@ class Chain:
             index, content, Piece(left, splitting.middle), Piece(right, piece.function, right_verdict)
         )
 
-    def tidied(self, growth: int = SMALL_GROWTH) -> Chain:
+    def tidied(self) -> Chain:
         """With each small function multiplied into its piece, unless a verdict rests on that core."""
         chain = self
         for index in reversed(range(len(self.pieces))):
             piece = chain.pieces[index]
-            if piece.function != 1 and piece.growth <= growth and (piece.verdict is None or not piece.growth):
+            if (
+                piece.function != 1
+                and piece.growth <= SMALL_GROWTH
+                and (piece.verdict is None or not piece.growth)
+            ):
                 content, core = _multiplied_out(piece) if piece.growth else (piece.function, piece.core)
                 chain = chain._with(index, content, Piece(core, core.like([1]), piece.verdict))
         return chain
@@ -143,11 +147,13 @@ class Chain:
             self.operator, tuple(factors[::-1]), tuple(records[::-1]), self.statistics, self.over, absolute
         )
 
-    def stopped(self, reason: str) -> Factorization:
+    @property
+    def is_small(self) -> bool:
+        return sum(piece.growth for piece in self.pieces) * len(self.pieces) <= STOPPED_GROWTH
+
+    def so_far(self) -> Factorization:
         """What an unfinished search has found, without the delay that primitive factors can cost."""
-        chain = self.tidied()
-        is_quick = sum(piece.growth for piece in chain.pieces) * len(chain.pieces) <= STOPPED_GROWTH
-        return chain.result(primitive=is_quick and self.over == "closure").stopped(reason)
+        return self.result(primitive=self.is_small and self.over == "closure")
 
     def _record(self, piece: Piece) -> Proof:
         core, verdict = piece.core, piece.verdict

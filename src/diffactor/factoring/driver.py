@@ -77,6 +77,13 @@ class Driver:
             if self._options.one_step and len(self.chain.pieces) > 1:
                 return
 
+    def partial_results(self) -> Iterator[Factorization]:
+        """What stands after each step, in case the search is stopped, and then the result."""
+        for chain in self.steps():
+            if self._next_piece() is not None or not chain.is_small:
+                yield chain.so_far()
+        yield self.result()
+
     def result(self) -> Factorization:
         chain = self.chain.result(primitive=self.chain.over == "closure" or self._options.one_step)
         return replace(chain, statistics=self._statistics())

@@ -112,6 +112,6 @@ def norm_equation(modulus: fmpq_poly, a: fmpq_poly, b: fmpq_poly) -> tuple[fmpq_
         roots = base.nfroots(quadratic)
         if len(roots):  # then (u - root*v)(u + root*v) = 1*b
             return (b + 1) / 2, _import(_export(pari, (b - 1) / 2) / roots[0].Mod(base)) * scale
-        solution, rest = base.rnfisnorminit(quadratic, 1).rnfisnorm(_export(pari, b).Mod(base))
+        solution, rest = _export(pari, b).Mod(base).rnfisnorm(base.rnfisnorminit(quadratic, 1))
         u, v = (_import(solution.lift().polcoef(k, "x").Mod(base)) for k in (0, 1))
         return (u, v * scale) if rest == 1 else None

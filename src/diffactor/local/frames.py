@@ -101,6 +101,8 @@ def _composed(poly: Poly, monomial: Poly) -> Poly:
 def _twisted(form: list[Poly], numerator: Poly, pole: int, precision: int | None) -> list[Poly]:
     """t^(pole*order) times the operator, with θ + numerator/t^pole in place of θ."""
     weighted = [c.left_shift(pole * (len(form) - 1 - k)) for k, c in enumerate(form)]
+    if not any(weighted):
+        raise ZeroDivisionError("the operator vanishes modulo the prime")
     low = min(polynomials.valuation(c) for c in weighted if c)
 
     def cut(poly: Poly) -> Poly:

@@ -24,7 +24,7 @@ from diffactor.scheduling.steps import Steps, Undecided, finish, limited
 
 # The test for logarithms takes a step for each unit between the exponents, in ever longer numbers.
 APPARENT_SPREAD_LIMIT = 2000
-ALGEBRAIC_APPARENT_STEPS = 12
+ALGEBRAIC_APPARENT_STEPS, FEW_CONDITIONS = 12, 3
 # From this degree of a place on, its exponents are guessed modulo primes, for at most these nominal seconds.
 LARGE_PLACE_DEGREE = 12
 RATIO_GUESS_SECONDS = 1.0
@@ -219,15 +219,21 @@ class Place:
 
     def _rank_of_conditions(self, equations: int, unknowns: int) -> int:
         """The rank of (D^i L y)(point) = 0, i < equations, on the first derivatives of y at the point."""
-        basis: list[tuple[int, list[Poly]]] = []
+        polynomial, basis = self.finite_polynomial, list[tuple[int, list[Poly]]]()
+
+        def simplified(poly: Poly) -> Poly:
+            # Each elimination doubles the degrees. For a few, that is cheaper than a remainder's
+            # denominators.
+            if equations > FEW_CONDITIONS:
+                return self._rest(poly)
+            return 0 * poly if divides(polynomial, poly) else poly
+
         equation = list(self.operator.numerators)
         for _ in range(equations):
-            row = [self._rest(c) for c in equation[:unknowns]] + [0 * equation[0]] * (
-                unknowns - len(equation)
-            )
+            row = [*map(simplified, equation[:unknowns]), *[0 * polynomial] * (unknowns - len(equation))]
             # No division: an inverse is by far the dearest operation in a field of high degree.
             for pivot, known in basis:
-                row = [self._rest(known[pivot] * u - row[pivot] * v) for u, v in zip(row, known, strict=True)]
+                row = [simplified(known[pivot] * u - row[pivot] * v) for u, v in zip(row, known, strict=True)]
             if any(row):
                 basis.append((max(k for k, entry in enumerate(row) if entry), row))
             equation = skew.derive(equation)

@@ -44,9 +44,10 @@ class SpanSolver:
     def length(self) -> int:
         return taylor.terms_needed(self._degree, self._together) + self.dimension
 
-    def attempt(self, residue: Residue, point: int | None = None) -> list[Poly] | None:
+    def attempt(self, residue: Residue) -> list[Poly] | None:
         """The operator; None if it needs more terms, which the next attempt will have."""
-        point = random.Random(residue.prime).randrange(residue.prime) if point is None else point
+        # A new point for each length, and none that the values of parameters are drawn with.
+        point = random.Random(f"{residue.prime} {self.length}").randrange(residue.prime)
         steps = taylor.staircase(self._span(residue, point, self.length), self.dimension)
         start = taylor.shifted(self._right or [residue.poly([1])], point, residue)
         series = taylor.annihilator(steps, self.length, start)
@@ -60,8 +61,8 @@ class SpanSolver:
                 self._together = most
         return taylor.shifted(operator, -point, residue)
 
-    def solve(self, residue: Residue, point: int | None = None) -> list[Poly]:
-        while (operator := self.attempt(residue, point)) is None:
+    def solve(self, residue: Residue) -> list[Poly]:
+        while (operator := self.attempt(residue)) is None:
             pass
         return operator
 

@@ -6,7 +6,6 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
-from itertools import chain
 from typing import Any
 
 from diffactor.api.arguments import nonzero_operator
@@ -86,9 +85,9 @@ def _factor(send: Callable[[dict[str, Any]], None], text: str, settings: Setting
         row = {"status": "proved" if result.proved else "undecided", **result.to_dict(), "warnings": warnings}
         send({**row, "statistics": asdict(result.statistics)} if settings.stats else row)
 
-    for state in chain([driver.chain], driver.steps()):
-        report(state.stopped(NOT_EXAMINED))
-    report(driver.result())
+    report(driver.chain.so_far())
+    for result in driver.partial_results():
+        report(result)
 
 
 def _stopped(row: dict[str, Any], reason: str) -> dict[str, Any]:
