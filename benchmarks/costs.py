@@ -19,7 +19,7 @@ from diffactor.factoring import driver
 
 THRESHOLD_SECONDS = 0.01
 # These announce a wait, or work that another stage may have done already.
-NOT_WORK = {"wait", "local_analysis"}
+NOT_WORK = {"wait", "singular_points"}
 
 
 def announcer(generator):

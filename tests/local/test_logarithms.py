@@ -46,7 +46,7 @@ def lowest(poly):
 
 @pytest.fixture
 def always_logarithms(monkeypatch):
-    monkeypatch.setattr("diffactor.factoring.local_to_global.LARGE_OPERATOR", 0)
+    monkeypatch.setattr("diffactor.factoring.task.LARGE_OPERATOR", 0)
 
 
 @pytest.mark.parametrize("seed", range(25))

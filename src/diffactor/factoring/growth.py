@@ -5,17 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from diffactor.exact.annihilator import lift_factor, usable_series
+from diffactor.exact.annihilator import factor_within, lift_factor, usable_series
 from diffactor.exact.ansatz import Ansatz
+from diffactor.exact.conjugates import span_of_conjugates
 from diffactor.exact.seeds import Seed, Series
 from diffactor.factoring.task import Proof, Task
 from diffactor.modular.residues import Residue
 from diffactor.operators.operator import Operator
 from diffactor.operators.splitting import Splitting
-from diffactor.scheduling.steps import Steps, rescaled
+from diffactor.scheduling import costs
+from diffactor.scheduling.steps import Steps, rescaled, wait
 
 # Up to this many unknowns, going straight to the degree bound is cheaper than approaching it.
 SMALL_SYSTEM = 150
+# The nominal seconds for which a left factor over an extension waits for a right one.
+LEFT_FACTOR_DELAY = 2.0
+# A seed that only looks for a factor has little time, until a relation turns up: then its costs get this
+# scale.
+SCOUT_URGENCY = 0.05
 
 
 @dataclass
@@ -27,9 +34,23 @@ class Growth:
     place_index: int | None = None
     adjoint: bool = False
     accept: Callable[[Operator], bool] = lambda factor: True
-    # The scale on the costs once a relation has turned up.
-    urgency: float = 1
+    # A scout needs no degree bound, and so no local data, and never proves anything.
+    is_scout: bool = False
     degree: int = 0
+
+    def of_task(self, stream: Iterator[Residue]) -> Steps[Splitting | Proof | None]:
+        """Like `run`, but a splitting is that of the task's operator."""
+        found, operator = (yield from self.run(stream)), self.seed.operator
+        if not (self.adjoint and isinstance(found, Splitting)):
+            return found
+        if found.right.field.degree > operator.field.degree:
+            point, span = span_of_conjugates(operator, found.right)
+            if span is not None:
+                return (yield from factor_within(operator, point, span)).adjoint()
+            # The operator is likely a sum of conjugates. Its right factor here would lack just one of them,
+            # and cutting that down would need a second extension.
+            yield from wait(LEFT_FACTOR_DELAY)
+        return found.adjoint()
 
     def run(self, stream: Iterator[Residue]) -> Steps[Splitting | Proof | None]:
         """The splitting of the seed's operator, or the record of the proof, or None if the seed is zero."""
@@ -48,11 +69,11 @@ class Growth:
     def _at_one_prime(self, series: Series) -> Steps[Splitting | Proof | None]:
         """None after a relation that gives no factor, which may be the fault of the prime."""
         task, every = self.task, range(len(series.valuations))
-        local = task.local.adjoint if self.adjoint else task.local
         least = None
         while least is None:
             orders = {task.operator.order - k if self.adjoint else k for k in task.orders}
-            bound, work = local.degree_bound(orders, self.place_index), local.allowance
+            bound = self._bound(orders)
+            work = task.local.allowance
             self.degree = self._next_degree(bound, len(every))
             ansatz = Ansatz.sized(series, every, max(orders), self.degree)
             yield series.cost(ansatz.length) + ansatz.cost
@@ -63,10 +84,18 @@ class Growth:
                 description = series.residue.description()
                 return {**description, "terms": ansatz.length, "degree_bound": bound, "work": work}
         for narrow in _narrower(series, ansatz, least):
-            found = yield from rescaled(lift_factor(series, narrow, task.jobs), self.urgency)
+            found = yield from rescaled(
+                lift_factor(series, narrow, task.jobs), SCOUT_URGENCY if self.is_scout else 1
+            )
             if found is not None and self.accept(found.right):
                 return found
         return None
+
+    def _bound(self, orders: set[int]) -> int:
+        if self.is_scout:
+            return costs.HUGE
+        local = self.task.local.adjoint if self.adjoint else self.task.local
+        return local.degree_bound(orders, self.place_index)
 
     def _next_degree(self, bound: int, dimension: int) -> int:
         """Past the bound the degree only serves to lengthen the series, until chance relations die out."""

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import chain
-from math import inf
 
-from diffactor.exact.annihilator import factor_within, usable_series
-from diffactor.exact.conjugates import span_of_conjugates
+from diffactor.exact.annihilator import usable_series
 from diffactor.exact.seeds import LocalTest, Seed, local_tests
 from diffactor.factoring.growth import Growth
 from diffactor.factoring.task import Proof, Stage, Task, first_outcome
-from diffactor.local.places import Place
 from diffactor.modular.residues import residues, same_residue
 from diffactor.operators.splitting import Splitting
 from diffactor.scheduling.costs import capped
@@ -21,14 +18,6 @@ from diffactor.scheduling.steps import Steps, wait
 TESTS = 6
 PRICE_RATIO = 4
 STANDBY_DELAY = 2e-3
-# Single solutions at this many places look for a small factor, and together pay this price.
-SCOUTS, SCOUT_PRICE = 12, 2
-# One that finds a relation no longer shares its time with the others.
-SCOUT_URGENCY = 0.05
-# From this order times degree on, a second solution in the test costs more than finding a test without one.
-LARGE_OPERATOR = 150
-# The nominal seconds for which a left factor over an extension waits for a right one.
-LEFT_FACTOR_DELAY = 2.0
 
 # A test, with the index of its place.
 Numbered = tuple[int, LocalTest]
@@ -37,17 +26,15 @@ Numbered = tuple[int, LocalTest]
 def local_to_global_stage(task: Task, primes: Iterable[int] | None = None) -> Stage:
     """`primes` are tried first, before the usual ones."""
     yield from task.local_analysis()
-    is_large = task.operator.order * task.operator.degree >= LARGE_OPERATOR
     numbered = [
-        (index, test) for index, place in enumerate(task.places) for test in local_tests(place, is_large)
+        (index, test) for index, place in enumerate(task.places) for test in local_tests(place, task.is_large)
     ]
     numbered.sort(key=lambda pair: _promise(pair[1]))
     deciding = yield from _deciding_tests(task, numbered)
-    others = [pair for pair in numbered if pair is not deciding[0] or pair[1].dimension_bound > 1]
     priced = [
         (PRICE_RATIO**k, _run_test(task, *pair, k, list(primes or []))) for k, pair in enumerate(deciding)
     ]
-    return (yield from first_outcome([*priced, (SCOUT_PRICE, _scout(task, others))]))
+    return (yield from first_outcome(priced))
 
 
 def _promise(test: LocalTest) -> tuple[bool, float]:
@@ -79,56 +66,14 @@ def _deciding_tests(task: Task, numbered: list[Numbered]) -> Steps[list[Numbered
     return chosen
 
 
-def _reach(place: Place) -> tuple[bool, float]:
-    """Least for the place at which the most factors are likely to be singular."""
-    return place.maybe_apparent, -inf if place.polynomial is None else -place.multiplicity
-
-
-def _scout(task: Task, numbered: list[Numbered]) -> Stage:
-    """A test decides by finding some factor, which may be large. Other solutions may lie in a small one."""
-    yield from wait(STANDBY_DELAY)
-
-    def try_single(index: int, test: LocalTest, adjoint: bool) -> Stage:
-        seed = test.singles(task.local.adjoint.operator)[adjoint]
-        found = yield from _grow(task, seed, index, adjoint, urgency=SCOUT_URGENCY)
-        return found if isinstance(found, Splitting) else None
-
-    ranked = sorted(numbered, key=lambda pair: _reach(pair[1].place))
-    chosen = [pair for pair in ranked if pair[1].degree <= 2 * task.operator.field.degree][:SCOUTS]
-    return (
-        yield from first_outcome(
-            (1 + rank / 2, try_single(*pair, side))
-            for rank, pair in enumerate(chosen)
-            for side in (False, True)
-        )
-    )
-
-
-def _grow(
-    task: Task, seed: Seed, index: int, adjoint: bool, primes: Iterable[int] = (), urgency: float = 1
-) -> Steps[Splitting | Proof | None]:
-    """A splitting of the task's operator, from a seed of it or of its adjoint."""
-    stream = chain(residues(seed.field, primes), residues(seed.field))
-    found = yield from Growth(task, seed, index, adjoint, urgency=urgency).run(stream)
-    if not (adjoint and isinstance(found, Splitting)):
-        return found
-    if found.right.field.degree > task.operator.field.degree:
-        point, span = span_of_conjugates(seed.operator, found.right)
-        if span is not None:
-            return (yield from factor_within(seed.operator, point, span)).adjoint()
-        # The operator is likely a sum of conjugates. Its right factor here would lack just one of them, and
-        # cutting that down would need a second extension.
-        yield from wait(LEFT_FACTOR_DELAY)
-    return found.adjoint()
-
-
 def _run_test(task: Task, place_index: int, test: LocalTest, rank: int, primes: list[int]) -> Stage:
     yield from wait(bool(rank) * STANDBY_DELAY)
     yield test.field_cost
     record: Proof = {"kind": "local-to-global", **test.description()}
 
     def run_side(side: str, seed: Seed) -> Stage:
-        found = yield from _grow(task, seed, place_index, side == "left", primes)
+        stream = chain(residues(seed.field, primes), residues(seed.field))
+        found = yield from Growth(task, seed, place_index, side == "left").of_task(stream)
         if found is None or isinstance(found, Splitting):
             return found
         record[side] = found

@@ -8,6 +8,7 @@ from diffactor.exact.specialization import generic_values, specialized
 from diffactor.factoring.eigenring import eigenring_stage
 from diffactor.factoring.local_to_global import local_to_global_stage
 from diffactor.factoring.records import with_subfield
+from diffactor.factoring.scouts import scout_stage
 from diffactor.factoring.sieves import curvature_stage, fuchs_stage, rational_stage
 from diffactor.factoring.task import Irreducible, Outcome, Stage, Task, first_outcome
 from diffactor.scheduling import costs
@@ -21,6 +22,7 @@ EXACT_ALLOWANCE = 60.0
 OUT_OF_REACH = "the degree bound for a factor is beyond the reach of the exact methods"
 # A rational solution says more to a reader than one of the adjoint does, so it goes first.
 LEFT_PRICE = 1.5
+SCOUT_PRICE = 2
 # The eigenring is needed only for repeated or conjugate factors, so it pays more.
 EIGENRING_PRICE = 5
 # The exact stages settle most operators within this many nominal seconds, so the numerics wait that long.
@@ -49,6 +51,7 @@ def exact_stage(task: Task) -> Stage:
         (1, rational_stage(task, adjoint=False)),
         (LEFT_PRICE, rational_stage(task, adjoint=True)),
         (1, local_to_global_stage(task)),
+        (SCOUT_PRICE, scout_stage(task)),
         (EIGENRING_PRICE, eigenring_stage(task)),
     ]
     return (
@@ -79,6 +82,7 @@ def _generic_stage(task: Task, method: str) -> Stage:
 def _numerical_stage(task: Task) -> Stage:
     isolation = costs.root_isolation(task.local.size, task.operator.numerators[-1].degree())
     yield from wait(MONODROMY_DELAY + 10 * task.local.cost + isolation)
+    yield from task.local_analysis()
     # Most runs end before this point, and loading the numerics would take longer than they do.
     from diffactor.factoring.monodromy.stage import monodromy_stage
 

@@ -11,10 +11,12 @@ from diffactor.local.analysis import LocalData
 from diffactor.local.places import Place
 from diffactor.operators.operator import Operator
 from diffactor.operators.splitting import Splitting
-from diffactor.scheduling.steps import Steps, Undecided, interleave
+from diffactor.scheduling.steps import Steps, Undecided, interleave, wait
 
 # A JSON object with a "kind", and what a replay of that kind needs.
 Proof: TypeAlias = dict[str, Any]
+# From this order times degree on, a second solution in a test costs more than finding a test without one.
+LARGE_OPERATOR = 150
 
 
 @dataclass
@@ -85,9 +87,18 @@ class Task:
     def places(self) -> list[Place]:
         return self.local.places
 
-    def local_analysis(self) -> Steps[None]:
-        """Each stage that needs the local data pays for them, whichever comes to compute them."""
+    @property
+    def is_large(self) -> bool:
+        return self.operator.order * self.operator.degree >= LARGE_OPERATOR
+
+    # Each stage that needs local data pays for them, whichever comes to compute them.
+
+    def singular_points(self) -> Steps[None]:
         yield self.local.cost
+
+    def local_analysis(self) -> Steps[None]:
+        yield from self.singular_points()
+        yield from wait(sum(place.exponents_cost for place in self.places))
 
     def for_operator(self, operator: Operator) -> Task:
         """A fresh task within the same run."""

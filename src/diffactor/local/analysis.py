@@ -32,9 +32,13 @@ class LocalData:
         return self._relation
 
     @cached_property
+    def adjoint_operator(self) -> Operator:
+        return self.operator.adjoint()
+
+    @cached_property
     def _adjoint(self) -> LocalData:
         # The adjoint is kept as it is, with any content: dividing by that would move its exponents.
-        data = LocalData(self.operator.adjoint())
+        data = LocalData(self.adjoint_operator)
         data.places = [place.of_adjoint(data.operator) for place in self.places]
         return data
 

@@ -19,7 +19,7 @@ from diffactor.modular.lifting import Problem, lift
 from diffactor.modular.residues import Residue
 from diffactor.operators import skew
 from diffactor.operators.operator import Operator
-from diffactor.scheduling.costs import QUOTIENT, modular_product
+from diffactor.scheduling import costs
 from diffactor.scheduling.steps import Steps, Undecided, finish, limited
 
 # The test for logarithms takes a step for each unit between the exponents, in ever longer numbers.
@@ -121,12 +121,21 @@ class Place:
             indicial = indicial * field.poly([-k, sign]) + terms[k - known]
         return exponent_classes(field, indicial, known)
 
-    def _constant_ratios(self, terms: list[Poly]) -> list[Scalar] | None:
+    @property
+    def exponents_cost(self) -> float:
+        """Nominal seconds for `part` beyond the usual, where it needs to divide in a field of high degree."""
+        if self.degree < LARGE_PLACE_DEGREE or (self.regular and self._constant_ratios is not None):
+            return 0
+        return costs.field_inverse(self.degree * self.operator.field.degree, self.operator.size.height)
+
+    @cached_property
+    def _constant_ratios(self) -> list[Scalar] | None:
         """The values of the terms at the points, up to a common factor, if they lie in the operator's field.
 
         As a rule they do. A remainder by a polynomial of high degree has huge denominators, so there the
         ratios are guessed modulo primes, and each is proved by one test of divisibility.
         """
+        terms = self._leading_terms or []
         if self.polynomial is None:
             return [term[0] for term in terms]
         if self.degree + terms[-1].degree() // 8 >= LARGE_PLACE_DEGREE and not self.operator.field.parameters:
@@ -148,7 +157,7 @@ class Place:
             pairs = zip(terms[:-1], ratios[:-1], strict=True)
             return ratios if all(divides(polynomial, term - terms[-1] * c) for term, c in pairs) else None
 
-        cost = len(terms) * QUOTIENT * modular_product(terms[-1].degree())
+        cost = len(terms) * costs.QUOTIENT * costs.modular_product(terms[-1].degree())
         return (yield from lift(Problem(self.operator.field, solve, cost), check)) or Undecided("")
 
     @cached_property
@@ -157,7 +166,7 @@ class Place:
         operator, terms, base = self.operator, self._leading_terms, self.operator.field
         if terms is None:
             return newton_part(operator, self.field, self.point)
-        ratios = self._constant_ratios(terms)
+        ratios = self._constant_ratios
         classes = self._classes(base, ratios) if ratios else []
         if self.degree > 1 and not (classes and all(group.polynomial.degree() == 1 for group in classes)):
             classes = self._classes(self.field, [self._value(self._rest(term)) for term in terms])

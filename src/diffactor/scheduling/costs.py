@@ -79,6 +79,11 @@ def tower(size: Size, field_degree: int) -> float:
     )
 
 
+def field_inverse(degree: int, height: int) -> float:
+    """In a number field. The inverse is longer than the number by the degree."""
+    return 10 * CALL * degree**2 * (1 + height / 64)
+
+
 def local_form(size: Size, twists: int = 0) -> float:
     """An operator modulo a prime, written at a point and ready for its recurrence."""
     linear_steps = (4 + 8 * bool(twists)) * (size.order + 1) ** 2
