@@ -14,7 +14,7 @@ from diffactor.operators.skew import Coefficients
 
 # Terms beyond those that determine a rational function, so that one which fits them is no accident.
 SPARE_TERMS = 6
-SERIES_TOGETHER = 4
+SERIES_TOGETHER = 3
 
 
 def shifted(polys: Coefficients, point: ScalarLike, ring: Ring) -> list[Poly]:
