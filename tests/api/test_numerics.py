@@ -77,6 +77,7 @@ def test_a_near_miss_is_not_refused():
         (lambda: transition_matrix(LEGENDRE, [2, "1/sin(pi)"]), "not finite"),
         (lambda: transition_matrix(LEGENDRE, [2, "2 pi"]), "cannot read"),
         (lambda: transition_matrix(LEGENDRE, [2, "pi*x"]), "unknown part 'x'"),
+        (lambda: transition_matrix(LEGENDRE, [2, "pi # + 1"]), "unknown part #"),
         (lambda: transition_matrix(LEGENDRE, [2, "pi*0x10"]), "unknown part"),
         (lambda: transition_matrix(LEGENDRE, [2, "log(8, 2)"]), "unknown part"),
         (lambda: transition_matrix(LEGENDRE, [2, "pi.real"]), "unknown part"),

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
+
+from diffactor.fields.isolation import are_clustered, integer_poly_roots
 
 ISOLATION_BITS = 64
 
@@ -14,14 +15,13 @@ class Roots:
     """Disjoint balls around the roots, which fix their numbering, and finer balls on demand."""
 
     def __init__(self, modulus: fmpq_poly) -> None:
-        self._modulus = modulus
+        self._modulus = modulus.numer()
+        self._clustered = are_clustered(self._modulus)
         self.isolated = self._compute(ISOLATION_BITS)
         self._refined, self._bits = self.isolated, ISOLATION_BITS
 
     def _compute(self, bits: int) -> list[acb]:
-        with ctx.workprec(bits):
-            pairs: list[Any] = self._modulus.numer().complex_roots()
-        return [root for root, _ in pairs]
+        return integer_poly_roots(self._modulus, bits, self._clustered)
 
     def _locate(self, ball: acb) -> int | None:
         # A ball that holds a root meets that root's isolating ball, so a single hit names the root.

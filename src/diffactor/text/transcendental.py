@@ -57,6 +57,8 @@ class Transcendental:
         self.text, self._source = shortened(text), " ".join(text.lower().replace("^", "**").split())
         if len(text) > MAX_LENGTH:
             raise InputError(f"the constant {self.text} is longer than the limit of {MAX_LENGTH} characters")
+        if "#" in text:  # Python's parser would drop the rest as a comment.
+            raise InputError(f"the constant {self.text} has the unknown part #")
         try:
             self._tree = ast.parse(self._source, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError):

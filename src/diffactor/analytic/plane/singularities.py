@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from flint import acb, acb_poly, arb, ctx, fmpq
+from flint import acb, acb_poly, ctx, fmpq
 
 from diffactor.analytic.plane.points import Anchor, Point, gaussian_point
 from diffactor.balls.magnitudes import log2
+from diffactor.fields.isolation import ball_poly_roots
 from diffactor.fields.numbers import as_rational
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.local.places import Place
@@ -120,10 +121,9 @@ class IndicialRoots:
                 poly = acb_poly([*map(self._singularity.embed, self._polynomial.coeffs()[:-1]), 1])
                 if poly.degree() == 1 and log2(poly[0].rad()) < -bits:
                     return [-poly[0]]
-                try:
-                    return poly.roots(tol=arb((1, -bits)), maxprec=2 * work)
-                except ValueError:
-                    work *= 2
+                if roots := ball_poly_roots(poly, bits):
+                    return roots
+            work *= 2
 
     def balls(self) -> list[acb]:
         """The roots, always in one order, with radii under 2^-precision."""
