@@ -18,6 +18,7 @@ from diffactor import (
     factor,
     formal_solutions,
     generators,
+    parse,
     symmetric_product,
     verify,
 )
@@ -96,7 +97,14 @@ def test_a_proof_made_in_a_subfield_is_replayed_there():
     verify(data)
 
 
-@pytest.mark.parametrize("line", (Path(__file__).parent / "saved_format_1.jsonl").read_text().splitlines())
+SAVED = [
+    pytest.param(line, id=f"{path.stem}-{number}")
+    for path in sorted(Path(__file__).parent.glob("saved_format_*.jsonl"))
+    for number, line in enumerate(path.read_text().splitlines(), 1)
+]
+
+
+@pytest.mark.parametrize("line", SAVED)
 def test_saved_results_stay_valid(line):
     """These results are never regenerated: every later version must accept them as they are."""
     data = json.loads(line)
@@ -129,6 +137,18 @@ def test_a_saved_pickle_stays_readable():
     assert result.field == square_root(2).field and result.statistics.seconds > 0
     verify(result.to_dict())
     assert step.cofactor * step.factor == Dx**2
+
+
+def test_saved_pickles_over_the_base_and_with_parameters_stay_readable():
+    saved = base64.b64decode((Path(__file__).parent / "saved_pickle_format_2.txt").read_text())
+    base, with_root, generic, step, loops, families = pickle.loads(saved)
+    assert base.factors == (Dx**3 - Dx - 1, AIRY) and base.absolute_factors[0].field.degree == 3
+    assert prod(with_root) == parse("Dx^2 + a") and generic[-1] == parse("x*Dx - a")
+    for result in (base, with_root, generic):
+        verify(result)
+    assert step.proof["kind"] == "conjugates"
+    assert loops.matrices[0][0, 0].contains(-1)
+    assert families[0].right_factors == (parse("x*Dx - a"),)
 
 
 @pytest.mark.parametrize("shift", [10**16 + 1, 10**2001], ids=["1e16", "1e2001"])
