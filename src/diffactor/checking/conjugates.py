@@ -9,6 +9,7 @@ from diffactor.exact.conjugates import eigenring_forbids_copies, exponents_forbi
 from diffactor.exact.homomorphisms import HomomorphismSystem, eigenring_action, homomorphism_basis
 from diffactor.local.analysis import LocalData
 from diffactor.operators.operator import Operator
+from diffactor.operators.splitting import split
 from diffactor.scheduling.steps import Undecided, finish, limited
 
 
@@ -16,7 +17,7 @@ def replay(operator: Operator, factor: Operator, proof: Record) -> None:
     """Check all that exact/conjugates.py needs, but for the irreducibility of the right factor."""
     if not factor.field.contains(operator.field):
         raise VerificationError("the field of the right factor does not contain that of the operator")
-    if not 0 < factor.order < operator.order or operator.over(factor.field).remainder(factor):
+    if split(operator, factor) is None:
         raise VerificationError("the operator in the proof is not a proper right factor")
     if span_of_conjugates(operator, factor)[1] is not None:
         raise VerificationError("the conjugates of the right factor do not span all the solutions")

@@ -92,8 +92,7 @@ def _kills_solution(operator: Operator, first_order: Operator) -> bool:
     """True proves that the operator kills the solution of another, of order 1; False proves nothing.
 
     That solution is a polynomial N times an h whose h'/h has poles only at the operator's singular points.
-    The
-    check is on N in the module of h, and takes no gcd of large polynomials.
+    The check is on N in the module of h, and takes no gcd of large polynomials.
     """
     field, (constant, leading) = first_order.field, first_order.numerators
     polynomial = apparent_part(leading, field.poly(operator.numerators[-1]))
