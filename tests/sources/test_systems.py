@@ -1,11 +1,12 @@
 import random
 
 import pytest
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly
 
 from diffactor import InputError, parse, uncouple
 from diffactor.sources import systems
-from diffactor.sources.rows import combined_quotients, primitive_row
+from diffactor.sources.packed import combined_quotients
+from diffactor.sources.rows import cofactors, primitive_row, without_factors
 
 
 def random_system(rng, size, block):
@@ -37,7 +38,7 @@ def test_the_operator_kills_the_series_and_has_their_rank(seed, long_bits, monke
     monkeypatch.setattr(systems, "LONG_BITS", long_bits)
     rng, length = random.Random(seed), 60
     size = rng.randint(1, 7)
-    matrix, denominator = random_system(rng, size, rng.choice([1, 1, 2, size]))
+    matrix, denominator = random_system(rng, size, rng.choice([1, 1, 2, 3, size]))
     component = rng.randrange(size // 2, size)
     operator = uncouple([[f"({entry})/({denominator})" for entry in row] for row in matrix], component)
     values = series_solutions(matrix, denominator, length)[component]
@@ -68,7 +69,44 @@ def test_quotients_that_are_much_higher_than_their_dividends(seed):
     first = [divisor // (x - 1) ** power * (x**7 - 1) ** power * f for f in (x**0, poly(), 0)]
     second, u, v = [poly(), poly()], poly() or x, poly() * divisor
     expected = [(u * a + v * b) / divisor for a, b in zip(first, [*second, 0], strict=True)]
-    assert combined_quotients(u, first, v, second, divisor) == expected
+    assert combined_quotients([u, v], [first, second], divisor, 1) == expected
+    assert combined_quotients([u * divisor, v * divisor], [first, second], divisor, 2) == expected
+
+
+def test_a_divisor_that_nearly_vanishes_on_the_circle():
+    x = fmpz_poly([0, 1])
+    divisor = (x - 1) ** 60 * (2**200 * (x**2 + x + 1) + 1)
+    quotient = ((x**9 - 1) // (x - 1)) ** 60
+    assert combined_quotients([divisor * quotient, x], [[x**0, -x], [0 * x]], divisor, 1) == [
+        quotient,
+        -x * quotient,
+    ]
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4])
+def test_cofactors_are_the_minors(size):
+    rng = random.Random(size)
+    rows = [[fmpz_poly([rng.randint(-9, 9), 1]) for _ in range(size)] for _ in range(size + 1)]
+    weights = cofactors(rows)
+    assert abs(weights[-1](7)) == abs(fmpz_mat([[p(7) for p in row] for row in rows[:-1]]).det()) != 0
+    assert not any(sum(w * row[j] for w, row in zip(weights, rows, strict=True)) for j in range(size))
+
+
+def test_a_factor_that_only_the_prime_sees_is_left():
+    x = fmpz_poly([0, 1])
+    row = [x * x, x + 2**61 - 1]
+    assert without_factors(row, [x]) == row
+    assert without_factors([6 * (x + 1) ** 3 * p for p in row], [x + 1, x - 1]) == row
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_equal_blocks_whose_order_rises_by_less(seed, monkeypatch):
+    rng = random.Random(seed)
+    entries = ["0", "0", "1/x", "1/x", "1", "x - 2", "1/(x - 1)^2"]
+    matrix = [[rng.choice(entries) if j <= i + (i == 2) else 0 for j in range(7)] for i in range(7)]
+    expected = uncouple(matrix, -1)
+    monkeypatch.setattr(systems, "LONG_BITS", 0)
+    assert uncouple(matrix, -1) == expected
 
 
 def test_a_content_that_one_combination_overstates():

@@ -1,74 +1,65 @@
-"""Rows of long polynomials in Z[x], where a division would cost as much as five products."""
+"""Minors and common factors of rows of polynomials in Z[x]."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import zip_longest
+from functools import reduce
+from itertools import combinations
 
-from flint import fmpz, fmpz_poly
+from flint import fmpz, fmpz_poly, nmod_poly
 
-
-def _packed(coefficients: Sequence[fmpz], bits: int) -> fmpz:
-    """The value at 2^bits."""
-    if len(coefficients) <= 1:
-        return coefficients[0] if coefficients else fmpz(0)
-    half = len(coefficients) // 2
-    return _packed(coefficients[:half], bits) + (_packed(coefficients[half:], bits) << (bits * half))
+from diffactor.fields.polynomials import TRIAL_PRIME
 
 
-def _low(number: fmpz, bits: int) -> fmpz:
-    """The residue modulo 2^bits of least absolute value."""
-    half = fmpz(1) << (bits - 1)
-    return ((number + half) & (2 * half - 1)) - half
+def cofactors(rows: Sequence[Sequence[fmpz_poly]]) -> list[fmpz_poly]:
+    """For one row more than columns, the signed minors. With them as weights the rows add up to zero."""
+    minors: dict[tuple[int, ...], fmpz_poly] = {(): fmpz_poly([1])}  # by their rows, in the first columns
+
+    def expanded(chosen: tuple[int, ...], column: int) -> fmpz_poly:
+        total = fmpz_poly([])
+        for k, i in enumerate(chosen):
+            total = rows[i][column] * minors[chosen[:k] + chosen[k + 1 :]] - total
+        return total
+
+    for column in range(len(rows) - 1):
+        minors = {chosen: expanded(chosen, column) for chosen in combinations(range(len(rows)), column + 1)}
+    return [-minor if k % 2 else minor for k, minor in enumerate(reversed(minors.values()))]
 
 
-def _unpacked(number: fmpz, bits: int, count: int) -> list[fmpz]:
-    if count == 1:
-        return [number]
-    half = count // 2
-    low = _low(number, bits * half)
-    return _unpacked(low, bits, half) + _unpacked((number - low) >> (bits * half), bits, count - half)
+def coprime_part(poly: fmpz_poly, other: fmpz_poly) -> fmpz_poly:
+    """The greatest primitive factor that has no root in common with the other."""
+    while (other := poly.gcd(other)).degree() > 0:
+        poly //= other
+    return poly // poly.content()
 
 
-def _inverse(odd: fmpz, bits: int) -> fmpz:
-    """Modulo 2^bits, by Newton's iteration."""
-    if bits <= 2:
-        return _low(odd, 2)
-    inverse = _inverse(odd, (bits + 1) // 2)
-    return _low(inverse * _low(2 - inverse * _low(odd, bits), bits), bits)
+def _combination(polys: Sequence[fmpz_poly]) -> fmpz_poly:
+    """Its gcd with one more polynomial is a multiple of that of them all, and as a rule the same."""
+    return sum((weight * p for weight, p in enumerate(polys, 1)), fmpz_poly([]))
 
 
-def combined_quotients(
-    u: fmpz_poly, first: Sequence[fmpz_poly], v: fmpz_poly, second: Sequence[fmpz_poly], divisor: fmpz_poly
-) -> list[fmpz_poly]:
-    """(u*first + v*second)/divisor, which the caller knows to lie in Z[x].
+def without_factors(polys: Sequence[fmpz_poly], factors: Sequence[fmpz_poly]) -> list[fmpz_poly]:
+    """Polynomials, not all zero, over their common integer and, as a rule, the powers of these factors.
 
-    The quotient is exact at x = 2^bits too, and there it follows from the low bits alone. Its coefficients
-    fit: for Mahler's measure M, which is multiplicative, |p|/2^degree <= M(p) <= |p| in the 1-norm.
+    One prime suggests the powers. A gcd over Z would need many primes, for the long leading coefficients.
     """
-    terms = [(w, p) for w, row in ((u, first), (v, second)) for p in row if w and p]
-    degree = max(w.degree() + p.degree() for w, p in terms)
-    norm_bits = max(w.height_bits() + p.height_bits() for w, p in terms) + 2 * (degree + 1).bit_length() + 1
-    # Past the divisor's own height, 2^bits is no root of it.
-    bits = max(norm_bits + degree - divisor.height_bits(), divisor.height_bits()) + 3
-    count = max(1, degree - divisor.degree() + 1)
-    value = _packed(divisor.coeffs(), bits)
-    zeros = (value & -value).bit_length() - 1
-    precision = bits * count + zeros
-    inverse = _inverse(value >> zeros, precision)
-    a, b = (_low(_packed(w.coeffs(), bits) * inverse, precision) for w in (u, v))
-    values = (
-        a * _packed(p.coeffs(), bits) + b * _packed(q.coeffs(), bits)
-        for p, q in zip_longest(first, second, fillvalue=fmpz_poly([]))
-    )
-    return [fmpz_poly(_unpacked(_low(value, precision) >> zeros, bits, count)) for value in values]
+    first, *others = filter(None, polys)
+    image = nmod_poly(first, TRIAL_PRIME).gcd(nmod_poly(_combination(others), TRIAL_PRIME))
+    common = fmpz_poly([reduce(fmpz.gcd, (p.content() for p in polys))])
+    for factor in factors:
+        reduced = nmod_poly(factor, TRIAL_PRIME)
+        while 0 < reduced.degree() <= image.degree() and not image % reduced:
+            image, common = image // reduced, common * factor
+    if common.is_one():
+        return list(polys)
+    quotients = [divmod(p, common) for p in polys]
+    return list(polys) if any(rest for _, rest in quotients) else [quotient for quotient, _ in quotients]
 
 
 def primitive_row(polys: Sequence[fmpz_poly]) -> list[fmpz_poly]:
     """Polynomials, not all zero, over their gcd in Z[x]."""
     first, *others = sorted(filter(None, polys), key=fmpz_poly.degree)
-    # The gcd with one combination of the others is right as a rule, and is a multiple of the true one.
-    common = first.gcd(sum((weight * p for weight, p in enumerate(others, 1)), fmpz_poly([])))
+    common = first.gcd(_combination(others))
     while not common.is_one():
         quotients = [divmod(p, common) for p in polys]
         missed = [p for p, (_, rest) in zip(polys, quotients, strict=True) if rest]
