@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from flint import acb, acb_mat, arb, ctx
+from flint import acb, acb_mat, arb, ctx, fmpq
 
 from diffactor.analytic.continuation.accuracy import LARGEST_LOSS, is_tight, to_accuracy
 from diffactor.analytic.plane.points import Ball, Point, Vertex
@@ -27,6 +28,8 @@ Computation: TypeAlias = Callable[[int, bool], acb_mat]
 LARGEST_EXPONENT = 1 << 22
 # The extra bits after which a constant that seems to be at a pole or a singular point is refused.
 MOST_SEPARATING_BITS = 1 << 14
+# Such a number needs no parser, which can take longer than its value does in a list of many points.
+_FRACTION = re.compile(r"-?(0|[1-9][0-9]{0,99})(/[1-9][0-9]{0,99})?")
 
 
 def read_number(value: object) -> Given:
@@ -36,6 +39,8 @@ def read_number(value: object) -> Given:
         if not value.is_finite():
             raise InputError("a ball must be finite")
         return _ball(acb(value))
+    if isinstance(value, str) and _FRACTION.fullmatch(value):
+        return Ball(Point.of(fmpq(value)))
     if isinstance(value, str) and names_a_constant(value):
         return Transcendental(value)
     return Ball(Point.of(exact_number(value)))

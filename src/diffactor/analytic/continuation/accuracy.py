@@ -7,6 +7,7 @@ from math import ceil
 
 from flint import acb_mat, arb
 
+from diffactor.analytic.series.discs import margin
 from diffactor.analytic.series.equation import OutOfReach
 from diffactor.balls.magnitudes import HUGE, log2, radius_bits
 from diffactor.errors import PrecisionError
@@ -25,12 +26,12 @@ def is_tight(matrices: Iterable[acb_mat], bits: int) -> bool:
 
 def expected_loss(order: int, transitions: int) -> int:
     """A guess at the bits that a product of so many transitions loses."""
-    return 12 + order * (2 + 2 * transitions.bit_length())
+    return 18 + order * (2 + 2 * transitions.bit_length())
 
 
 def to_accuracy(compute: Callable[[int], list[acb_mat]], bits: int, loss: int) -> list[acb_mat]:
     """Call `compute` with ever more bits, until no radius in its matrices exceeds 2^-bits."""
-    work = PILOT_BITS + loss if bits >= PILOT_FROM_BITS else bits + bits // 24 + loss
+    work = PILOT_BITS + loss if bits >= PILOT_FROM_BITS else bits + 2 * margin(bits) + loss
     while True:
         try:
             matrices = compute(work)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from flint import fmpq
 
 from diffactor.analytic.plane.grid import Grid, Position, between, distance
+from diffactor.analytic.plane.merging import Prices
 from diffactor.analytic.plane.points import Point, gaussian_point
 from diffactor.analytic.plane.singularities import Singularity
 from diffactor.analytic.series.discs import Disc, OrdinaryDisc
@@ -66,6 +67,11 @@ def piece_count(disc: OrdinaryDisc, bits: int) -> int:
     return min(count, 1 << RATE_BITS) if count > 1 else 1
 
 
+def suits_long_step(disc: OrdinaryDisc, bits: int) -> bool:
+    """Its legs are cheaper where the solutions change fast, and where their exact recurrences count."""
+    return bits < BURST_FROM_BITS and disc.amplification.rate < CALM_RATE + bits // 4
+
+
 def burst_bits(equation: Equation, bits: int) -> int:
     """The bits of the longest point at which the recurrence is still short and exact, or 0 for none."""
     if bits < BURST_FROM_BITS or gaussian_point(equation.field.generator) is None:
@@ -73,11 +79,23 @@ def burst_bits(equation: Equation, bits: int) -> int:
     return max(0, bits // 4 - equation.height) // max(1, equation.length)
 
 
+def prices(equation: Equation, bits: int) -> Prices | None:
+    """What the devices of long steps add to the cost of a term, or None at a precision that suits none."""
+    if bits >= BURST_FROM_BITS:
+        return None
+    # A pole lengthens the recurrence by the order. The rest of a term costs as much as a length of 4.
+    pole = 1.1 + equation.order / (equation.length + 4) if equation.regular_at_infinity else math.inf
+    exact = gaussian_point(equation.field.generator) is not None
+    height = min(bits, equation.height + 6 * equation.length) if exact else bits
+    return Prices(pole, ((200 + bits) / (200 + height)) ** 0.7, equation.field.is_real)
+
+
 class Estimates:
     """What the parts of routes should cost at one precision, from the positions of the points alone."""
 
     def __init__(self, equation: Equation, grid: Grid, bits: int = TYPICAL_BITS) -> None:
         self.equation, self.grid, self._bits = equation, grid, bits
+        self.prices = prices(equation, bits)
         self._circles: dict[Singularity, tuple[float, int]] = {}
         self._rates: dict[tuple[Singularity, int], float] = {}
 
@@ -106,6 +124,13 @@ class Estimates:
         real = real and self.equation.field.is_real
         return pieces * ordinary_cost(self.equation, self._bits + 4 * rate / pieces, 1, real)
 
+    def _widest(self, xi: Singularity) -> int:
+        """The largest radius. The terms feel only true singular points, but the bounds feel them all."""
+        gap = self.grid.gaps[xi]
+        if self.prices is None or not xi.expandable:
+            return gap // 2
+        return min(self.grid.true_gap(xi) // 2, gap * 3 // 4)
+
     def _best_circle(self, xi: Singularity) -> tuple[float, int]:
         """The cost of an expansion at a singular point, from halfway to the next one, and the best radius.
 
@@ -113,7 +138,7 @@ class Estimates:
         smaller disc is then far cheaper, and ordinary steps lead to it.
         """
         if xi not in self._circles:
-            equation, half = self.equation, self.grid.gaps[xi] // 2
+            equation, half = self.equation, self._widest(xi)
             on_axis, options = self.grid.positions[xi][1] == 0, list[tuple[float, int]]()
             rate, approach = self.rate(xi), 0.0
             for shrink in SHRINKS if xi.expandable else SHRINKS[:1]:

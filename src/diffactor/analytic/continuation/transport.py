@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from math import log2
 from typing import NamedTuple
 
 from flint import acb_mat
 
-from diffactor.analytic.continuation.costs import Estimates, burst_bits, piece_count
-from diffactor.analytic.plane.points import Anchor, Point, Symmetry
+from diffactor.analytic.continuation.costs import Estimates, burst_bits, piece_count, suits_long_step
+from diffactor.analytic.plane.merging import Leg, LongStep, merged
+from diffactor.analytic.plane.points import Anchor, Symmetry
 from diffactor.analytic.plane.routes import Polyline, Route, Turn, arc
 from diffactor.analytic.plane.singularities import Singularity
 from diffactor.analytic.plane.steps import Step, burst, follow, subdivide
 from diffactor.analytic.series.discs import Disc, Expansion, OrdinaryDisc, diagonal
 from diffactor.analytic.series.equation import LocalForm, OutOfReach
 from diffactor.analytic.series.frobenius import SingularDisc
+from diffactor.analytic.series.long_steps import LongDisc
 from diffactor.processes.parallel import balanced, run_shares
 
 MOST_PIECES = 20_000
@@ -66,38 +68,56 @@ class Transport:
         self.equation, self.grid = equation, grid = estimates.equation, estimates.grid
         self._estimates, self._canonical, self._jobs = estimates, canonical, jobs
         grid.pair_images(equation.symmetries)
-        self._ordinary: dict[tuple[Point, Point], OrdinaryDisc] = {}
-        self._steps: dict[Disc, Step] = {}
+        self._ordinary: dict[type, dict[Hashable, OrdinaryDisc]] = {Step: {}, LongStep: {}}
+        self._steps: dict[Disc, Step | LongStep] = {}
         self._singular: dict[Anchor | None, tuple[SingularDisc, Symmetry]] = {}
 
     def transitions(self, route: Route) -> list[Transition]:
+        found, legs = list[Transition](), list[Leg]()
+        for part in route:
+            if isinstance(part, Polyline):
+                legs += self._polyline(part)
+            elif part.singularity.removable and part.enter is not None and part.leave is not None:
+                legs.append(part)
+            else:
+                found += self._along(merged(self.grid, legs, self._estimates.prices)) + self.turn(part)
+                legs = []
+        return found + self._along(merged(self.grid, legs, self._estimates.prices))
+
+    def _along(self, legs: Iterable[Leg | LongStep]) -> list[Transition]:
         return [
             transition
-            for part in route
-            for transition in (self._polyline(part) if isinstance(part, Polyline) else self.turn(part))
+            for leg in legs
+            for transition in (self.turn(leg) if isinstance(leg, Turn) else [self._step(leg)])
         ]
 
-    def _polyline(self, polyline: Polyline) -> list[Transition]:
+    def _polyline(self, polyline: Polyline) -> list[Step]:
         start, corners, end = polyline
         (x, y), (u, v) = corners[0], corners[-1]
         # A polyline, its reverse and their images then get the same discs.
         if Symmetry.NEGATION in self.equation.symmetries:
             x, u = abs(x), abs(u)
         if (abs(v), u) < (abs(y), x):
-            return backwards(self._polyline(Polyline(end, corners[::-1], start)))
-        return list(map(self._step, follow(self.grid, start, corners, end)))
+            return [
+                Step(b, a, decay) for a, b, decay in reversed(follow(self.grid, end, corners[::-1], start))
+            ]
+        return follow(self.grid, start, corners, end)
 
-    def _step(self, step: Step) -> Transition:
-        start, end = step.start, step.end
+    def _step(self, step: Step | LongStep) -> Transition:
+        start, end, known = step.start, step.end, self._ordinary[type(step)]
         for symmetry in self.equation.symmetries:
             a, b = start.image(symmetry), end.image(symmetry)
             if a is None or b is None:
                 continue
-            if (a, b) in self._ordinary:
-                return Transition(self._ordinary[a, b], 2, 0, symmetry)
-            if (b, a) in self._ordinary:
-                return Transition(self._ordinary[b, a], 0, 2, symmetry)
-        disc = self._ordinary[start, end] = OrdinaryDisc(LocalForm(self.equation, start, end), step.decay)
+            if disc := known.get(key := (a.key, b.key)):
+                return Transition(disc, 2, 0, symmetry)
+            if disc := known.get(key[::-1]):
+                return Transition(disc, 0, 2, symmetry)
+        disc = known[start.key, end.key] = (
+            LongDisc(self.equation, step)
+            if isinstance(step, LongStep)
+            else OrdinaryDisc(LocalForm(self.equation, start, end), step.decay)
+        )
         self._steps[disc] = step
         return Transition(disc, 2, 0)
 
@@ -120,7 +140,7 @@ class Transport:
             disc, other = self._singular.get(xi.image(symmetry), (None, symmetry))
             if disc is not None and self.grid.port_radius(disc.singularity) == step:
                 return disc, symmetry ^ other
-        decay = log2(self.grid.gaps[xi]) - log2(self.grid.units(step))
+        decay = log2(self.grid.true_gap(xi)) - log2(self.grid.units(step))
         return SingularDisc(self.equation, xi, xi.point.moved(step, 0), decay, canonical), Symmetry.IDENTITY
 
     def _refine(self, transitions: Iterable[Transition], bits: int) -> list[Transition]:
@@ -128,25 +148,28 @@ class Transport:
         refined = []
         for transition in transitions:
             disc = transition.disc
+            disc.foresee(bits)
             if isinstance(disc, OrdinaryDisc) and disc.bits < bits:
-                pieces = list(map(self._step, self._pieces(disc, bits)))
+                pieces = self._pieces(disc, bits)
                 pieces = [piece._replace(symmetry=piece.symmetry ^ transition.symmetry) for piece in pieces]
                 refined += pieces if transition.enter == 2 else backwards(pieces)
             else:
                 refined.append(transition)
         return refined
 
-    def _pieces(self, disc: OrdinaryDisc, bits: int) -> list[Step]:
+    def _pieces(self, disc: OrdinaryDisc, bits: int) -> list[Transition]:
         """Shorter steps where the solutions change fast, and ends with fewer bits at high precision."""
-        steps, count = [self._steps[disc]], piece_count(disc, bits)
+        step = self._steps[disc]
+        if isinstance(step, LongStep):
+            suits = suits_long_step(disc, bits)
+            return [Transition(disc, 2, 0)] if suits else self._refine(self._along(step.legs), bits)
+        count, last_bits = piece_count(disc, bits), burst_bits(self.equation, bits)
         if count > MOST_PIECES:
             raise OutOfReach("the solutions change too fast")
-        if count > 1:
-            steps = subdivide(self.grid, steps[0], count)
-        last_bits = burst_bits(self.equation, bits)
-        return (
-            [piece for step in steps for piece in burst(self.grid, step, last_bits)] if last_bits else steps
-        )
+        steps = subdivide(self.grid, step, count) if count > 1 else [step]
+        if last_bits:
+            steps = [piece for part in steps for piece in burst(self.grid, part, last_bits)]
+        return [Transition(disc, 2, 0)] if steps == [step] else self._along(steps)
 
     def prepare(self, transitions: Iterable[Transition], bits: int) -> list[Transition]:
         """Transitions along the same way whose series are summed."""

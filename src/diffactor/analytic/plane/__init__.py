@@ -9,4 +9,5 @@ port     Port k of a circle is the point centre + i^k radius. Around a singular 
 turn     An arc around a singular point from one of its ports to another, or a radius to a port.
 route    A path made of turns and of polylines between ordinary points.
 step     A piece of a polyline, replaced by the diameter of a disc without singular points.
+leg      A step, or a turn around a removable singular point. A long step replaces one or more legs.
 """

@@ -68,6 +68,7 @@ class Grid:
         self.singularities, self.bits, self._work = singularities, bits, max(64, bits + 16)
         self.positions = {xi: self.position(xi.point) for xi in singularities}
         self._port_radii: dict[Singularity, fmpq] = {}
+        self._ports: dict[Singularity, list[tuple[Point, Position]]] = {}
         self._vertices: dict[Position, Vertex] = {}
 
     @staticmethod
@@ -126,6 +127,15 @@ class Grid:
             gaps[xi] = math.isqrt(least)
         return gaps
 
+    def true_gap(self, xi: Singularity) -> int:
+        """Like its gap, but a true singular point looks past removable ones, up to four times as far."""
+        gap, here = self.gaps[xi], self.positions[xi]
+        if len(self.singularities) == 1 or xi.place.apparent:
+            return gap
+        near = ((squared_distance(here, p), other) for other, p in self.positions.items() if other is not xi)
+        limit = 16 * gap * gap
+        return math.isqrt(min([limit, *(d for d, other in near if d < limit and not other.removable)]))
+
     def clearance(self, position: Position) -> int:
         """The distance to the nearest singular point, or 1 when there is none."""
         x, y = position
@@ -152,32 +162,41 @@ class Grid:
     ) -> None:
         """Prepare `port_radius` for routes that start or stop at the ordinary `ends` and go by the `corners`.
 
-        `radius` gives the cheapest radius for a point on its own, at most half its gap.
+        `radius` gives the cheapest radius for a point on its own, at most 3/4 of its gap.
         """
         self._radius = radius
         self._ends, self._corners = [end for end in ends if end.anchor is None], corners
 
     def port_radius(self, xi: Singularity) -> fmpq:
-        """The distance from a singular point to its ports: at most 0.6 of the way to the next one."""
+        """The distance from a singular point to its ports: at most 3/4 of the way to the next one."""
         if xi not in self._port_radii:
             self._port_radii[xi] = self._choose_port_radius(xi)
         return self._port_radii[xi]
+
+    def port(self, xi: Singularity, direction: int) -> tuple[Point, Position]:
+        if xi not in self._ports:
+            (x, y), step = self.positions[xi], self.port_radius(xi)
+            d = self.units(step)
+            positions = (x + d, y), (x, y + d), (x - d, y), (x, y - d)
+            self._ports[xi] = [(xi.point.moved(step, k), position) for k, position in enumerate(positions)]
+        return self._ports[xi][direction % 4]
 
     def _choose_port_radius(self, xi: Singularity) -> fmpq:
         radius, centre, here = self._radius(xi), xi.point, self.positions[xi]
         # There is no use in going farther out than the whole path does.
         farthest = max(distance(corner, here) for corner in self._corners)
         wanted = min(radius, farthest or radius)
+        most = min(wanted * 6 // 5, self.gaps[xi] * 3 // 4) + 4
         if centre.anchor is None:
             # A port on an end of the route, or on a port of the neighbour, saves a step.
             for end in self._ends:
                 dx, dy = abs(end.real - centre.real), abs(end.imag - centre.imag)
-                if not (dx and dy) and wanted // 2 <= self.units(dx + dy) <= wanted * 6 // 5:
+                if not (dx and dy) and wanted // 2 <= self.units(dx + dy) <= most:
                     return dx + dy
             for other in self.singularities:
                 if other.point.anchor is None and other.point.imag == centre.imag:
                     half = abs(other.point.real - centre.real) / 2
                     if abs(self.units(half) - wanted) <= 4 and half.height_bits() <= 24:
                         return half
-        shift = wanted.bit_length() - 3
+        shift = wanted.bit_length() - (5 if centre.anchor else 3)
         return fmpq(wanted >> shift << shift, 1 << self.bits)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import Flag
 from fractions import Fraction
@@ -87,6 +88,11 @@ class Point(NamedTuple):
     def ball(self) -> acb:
         offset = acb(self.real, self.imag)
         return offset if self.anchor is None else self.anchor.ball() + offset
+
+    @property
+    def key(self) -> Hashable:
+        """Stands for the point in a dictionary: FLINT is slow to hash a rational number."""
+        return self.real.p, self.real.q, self.imag.p, self.imag.q, self.anchor
 
     @property
     def is_real(self) -> bool:

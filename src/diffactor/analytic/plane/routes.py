@@ -47,12 +47,6 @@ class SingularEnd:
     angle: float
 
 
-def port(grid: Grid, xi: Singularity, direction: int) -> tuple[Point, Position]:
-    (x, y), step = grid.positions[xi], grid.port_radius(xi)
-    dx, dy = ((1, 0), (0, 1), (-1, 0), (0, -1))[direction % 4]
-    return xi.point.moved(step, direction), (x + dx * grid.units(step), y + dy * grid.units(step))
-
-
 def plan(
     grid: Grid, start: Point | SingularEnd, corners: Sequence[Position], end: Point | SingularEnd
 ) -> Route:
@@ -64,13 +58,13 @@ def plan(
         direction, line = _leave(grid, start, line)
         before, start = (
             [Turn(start.singularity, None, direction)],
-            port(grid, start.singularity, direction)[0],
+            grid.port(start.singularity, direction)[0],
         )
     if isinstance(end, SingularEnd):
         direction, line = _leave(grid, end, line[::-1])
         after, end, line = (
             [Turn(end.singularity, direction, None)],
-            port(grid, end.singularity, direction)[0],
+            grid.port(end.singularity, direction)[0],
             line[::-1],
         )
     route: Route = [Polyline(start, line, end)]
@@ -88,7 +82,7 @@ def plan(
 
 
 def _radius(grid: Grid, xi: Singularity) -> int:
-    """The radius of the disc where a path may be changed: at most 0.75 of the way to the next point."""
+    """The radius of the disc where a path may be changed: at most 15/16 of the way to the next point."""
     return grid.units(grid.port_radius(xi)) * 5 // 4
 
 
@@ -119,7 +113,7 @@ def _leave(grid: Grid, end: SingularEnd, line: list[Position]) -> tuple[int, lis
     centre = grid.positions[end.singularity]
     inside, rest = _inside(line, centre, _radius(grid, end.singularity))
     direction = round((end.angle + swept_angle(centre, inside[1:])) / QUARTER)
-    return direction, [port(grid, end.singularity, direction)[1], *rest]
+    return direction, [grid.port(end.singularity, direction)[1], *rest]
 
 
 def _capture(grid: Grid, xi: Singularity, polyline: Polyline) -> Route:
@@ -141,9 +135,9 @@ def _capture(grid: Grid, xi: Singularity, polyline: Polyline) -> Route:
         else:
             angle = argument(entry[0] - centre[0], entry[1] - centre[1])
             enter, leave = round(angle / QUARTER), round((angle + sweep) / QUARTER)
-            point, position = port(grid, xi, enter)
+            point, position = grid.port(xi, enter)
             route += [Polyline(start, [*done, entry, position], point), Turn(xi, enter, leave)]
-            start, position = port(grid, xi, leave)
+            start, position = grid.port(xi, leave)
             done = [position, rest[0]]
         # From the cut to the next corner the line is outside, as a disc is convex.
         done, line = [*done, *rest[1:2]], rest[1:]
@@ -156,8 +150,8 @@ def arc(grid: Grid, turn: Turn) -> list[Polyline]:
     sense, (x, y), quarters = 1 if turn.leave > turn.enter else -1, grid.positions[turn.singularity], []
     for direction in range(turn.enter, turn.leave, sense):
         (start, a), (end, b) = (
-            port(grid, turn.singularity, direction),
-            port(grid, turn.singularity, direction + sense),
+            grid.port(turn.singularity, direction),
+            grid.port(turn.singularity, direction + sense),
         )
         middle = between((x, y), (a[0] + b[0] - x, a[1] + b[1] - y), 3, 4)
         quarters.append(Polyline(start, [a, middle, b], end))

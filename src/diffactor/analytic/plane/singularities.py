@@ -100,6 +100,14 @@ class Singularity(Anchor):
             ]
             return float(max(highest) - min(lowest))
 
+    @cached_property
+    def removable(self) -> bool:
+        """Whether the point is apparent, with all but one of 0, 1, ..., r as its exponents."""
+        if not self.place.apparent:
+            return False
+        (group,) = self.classes
+        return bool(group.value() + group.shifts[-1][0] == self.place.operator.order)
+
     @property
     def expandable(self) -> bool:
         """Whether Frobenius' method applies here and is within reach."""

@@ -66,7 +66,7 @@ def _approximate_inverse(poly: acb_poly, length: int) -> acb_poly:
 
 def _norm(poly: acb_poly) -> arb:
     with ctx.workprec(BOUND_BITS):
-        return sum(map(acb.abs_upper, poly.coeffs()), arb(0)).upper()
+        return sum(map(abs, poly.coeffs()), arb(0)).upper()
 
 
 class Amplification(ABC):

@@ -24,6 +24,14 @@ from diffactor.errors import PrecisionError
 LARGEST_GROWTH = 1 << 19
 # Accuracy may fall this far, and 3 per cent, short of the request before the sums are done again.
 SLACK_BITS = 16
+I_POWERS = acb(1), acb(0, 1), acb(-1), acb(0, -1)
+# Above this precision a first expansion for the bounds alone costs next to nothing.
+FORESEEN_BITS = 1000
+
+
+def margin(bits: int) -> int:
+    """Bits to add to a guess at a loss. Losses that it misses are large, so a small margin buys nothing."""
+    return max(0, bits - 220) // 36
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ class Sums:
             total = sum((arb(int(bound)) * amplification.at(n) for n, bound in series.residuals), arb(0))
             error = upper_integer(total / series.recurrence.lead())
         return Sums(
-            series.solutions, series.moments, series.at_roots, series.goal.precision, series.jumps, error
+            series.solutions, series.moments, series.at_roots, series.goal.precision, series.rounding, error
         )
 
 
@@ -86,6 +94,10 @@ class Disc(ABC):
     def bits(self) -> int:
         return self.expansion.bits
 
+    def foresee(self, bits: int) -> None:
+        """Say at what precision the series will be summed, before the bounds expand the coefficients."""
+        self.form.foreseen_bits = bits + 25 * (self.order + self.period + 1) if bits <= FORESEEN_BITS else 0
+
     def adopt(self, expansion: Expansion) -> None:
         self.expansion = expansion
         # Enough to hold the sums down to their errors.
@@ -94,11 +106,11 @@ class Disc(ABC):
         self._values: dict[int, acb_mat] = {}
         self._inverses: dict[int, acb_mat] = {}
         self._accuracies: dict[int, int] = {}
-        self._scale_lists: dict[int, list[acb]] = {}
+        self._transfers: dict[tuple[int | None, int | None], acb_mat] = {}
 
     def ensure(self, bits: int, ports: Collection[int]) -> Expansion:
         """Make the basis accurate enough that its inverses at the ports have about `bits` correct bits."""
-        extra = self.expansion.extra or self._expected_loss() + bits // 48
+        extra = self.expansion.extra or self._expected_loss() + margin(bits)
         while extra <= LARGEST_GROWTH + self.order * self.decay:
             if self.bits < bits or self.expansion.extra < extra:
                 self.adopt(Expansion(self._sum(bits + extra), bits, extra))
@@ -135,41 +147,44 @@ class Disc(ABC):
                 raise PrecisionError("a basis of solutions could not be inverted") from None
         return self._inverses[port]
 
-    def _scales(self, port: int) -> list[acb]:
-        """The factors from the derivatives at a port to the rows of `_evaluate`."""
-        if port % 4 not in self._scale_lists:
-            step, scales = self.form.step() * acb(0, 1) ** (port % 4), [acb(1)]
-            for j in range(1, self.order):
-                scales.append(scales[-1] * step / j)
-            self._scale_lists[port % 4] = scales
-        return self._scale_lists[port % 4]
+    def _scales(self, port: int, sign: int) -> acb_mat:
+        """The matrix from the derivatives at a port to the rows of `_evaluate`, to the power `sign`."""
+        step, scales = (self.form.step() * I_POWERS[port % 4]) ** sign, [acb(1)]
+        for j in range(1, self.order):
+            scales.append(scales[-1] * step / j if sign > 0 else scales[-1] * step * j)
+        return diagonal(scales)
 
     def transfer(self, enter: int | None, leave: int | None) -> acb_mat:
         """The matrix from the derivatives at one port to those at another. None stands for the basis."""
-        with ctx.workprec(self.precision):
-            factors = []
-            if leave is not None:
-                factors += [diagonal([1 / scale for scale in self._scales(leave)]) * self._value(leave)]
-            if enter is not None:
-                factors += [self._inverse(enter) * diagonal(self._scales(enter))]
-            return factors[0] * factors[1] if len(factors) == 2 else factors[0]
+        if (enter, leave) not in self._transfers:
+            with ctx.workprec(self.precision):
+                if enter is None:
+                    assert leave is not None
+                    matrix = self._scales(leave, -1) * self._value(leave)
+                elif leave is None:
+                    matrix = self._inverse(enter) * self._scales(enter, 1)
+                else:
+                    matrix = self.transfer(None, leave) * self.transfer(enter, None)
+            self._transfers[enter, leave] = matrix
+        return self._transfers[enter, leave]
 
     def _series(
         self, exponent: Callable[[], fmpq | acb], amplification: Amplification, bits: int, last_root: int
     ) -> Series:
         """A series ready to start, at a precision that should leave `bits` bits."""
+        order = self.form.order
         with ctx.workprec(BOUND_BITS):
             growth, noise = max(amplification.bits(0), 0), log2(amplification.inverse)
-            size = log2(abs(acb(exponent())) + self.form.equation.length + self.order)
+            size = log2(abs(acb(exponent())) + self.form.length + order)
         if growth > LARGEST_GROWTH:
             raise OutOfReach("the solutions grow too fast")
-        terms = last_root + 4 * self.order + math.ceil((bits + 3 * growth) / min(self.decay, 2))
+        terms = last_root + 4 * order + math.ceil((bits + 3 * growth) / min(self.decay, 2))
         # Each term leaves a residual of n^order units, and the last ones are as large as that noise.
-        spread = self.order * max(size, math.log2(terms)) + math.log2(terms)
+        spread = order * max(size, math.log2(terms)) + math.log2(terms)
         reserve = max(growth, 3 * noise)
         precision = bits + math.ceil(reserve + spread) + 6
         table_bits = precision + math.ceil(growth) + 16
-        accuracy = table_bits + math.ceil(self.order * size) + 16
+        accuracy = table_bits + math.ceil(order * size)
         coefficients = self.form.coefficients(accuracy)
         with ctx.workprec(accuracy + math.ceil(growth) + 32):
             recurrence = Recurrence.of(coefficients, exponent(), table_bits)
@@ -200,19 +215,20 @@ class OrdinaryDisc(Disc):
 
     @cached_property
     def amplification(self) -> OrdinaryAmplification:
-        return OrdinaryAmplification(
-            majorant(self.form.coefficients, self.form.equation.length, centred=False)
-        )
+        return OrdinaryAmplification(majorant(self.form.coefficients, self.form.length, centred=False))
 
     def _expected_loss(self) -> int:
         # The rows of a short step are small, and must be right all the same.
         return self.amplification.rate // 2 + math.ceil((self.order - 1) * self.decay) + 1
 
     def _sum(self, bits: int) -> list[Sums]:
-        series = self._series(lambda: fmpq(0), self.amplification, bits, self.order)
-        series.start_ordinary()
+        series = self._series(lambda: fmpq(0), self.amplification, bits, self.form.order)
+        self._start(series)
         series.finish()
         return [Sums.of(series, self.amplification)]
+
+    def _start(self, series: Series) -> None:
+        series.start_ordinary()
 
     def _evaluate(self, port: int) -> acb_mat:
         (sums,), order, sign = self.expansion.sums, self.order, 1 if port == 0 else -1
@@ -222,7 +238,8 @@ class OrdinaryDisc(Disc):
             if (0, 0, part) in sums.moments:
                 columns = [sums.moments[g, 0, part] for g in range(order)]
                 rows = [
-                    [int(column[i] + sign * column[order + i]) for column in columns] for i in range(order)
+                    [int(column[i] + sign * column[self.form.order + i]) for column in columns]
+                    for i in range(order)
                 ]
                 matrix += acb_mat(fmpz_mat(rows)) * unit
         return diagonal([arb((1, -sums.precision)) / math.factorial(j) for j in range(order)]) * matrix

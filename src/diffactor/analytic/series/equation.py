@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate, repeat
 from operator import mul
 
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz
+from flint import acb, acb_poly, ctx, fmpq, fmpq_poly, fmpz
 
 from diffactor.analytic.plane.grid import Grid
 from diffactor.analytic.plane.points import Point, Symmetry
@@ -43,6 +43,7 @@ class Equation:
         )
         components = (part for p in self.operator.numerators for part in self.field.components(p))
         self.height = max(int(part.numer().height_bits()) for part in components)
+        self.regular_at_infinity = places[-1].regular
         self._scaled: dict[fmpz, tuple[int, list[acb_poly]]] = {}
         if len(self.singularities) == 1:
             self.singularities[0].scale = self._calm_distance(self.singularities[0])
@@ -118,6 +119,7 @@ class LocalForm:
 
     def __init__(self, equation: Equation, start: Point, end: Point, multiplicity: int = 0) -> None:
         self.equation, self._start, self._end, self._multiplicity = equation, start, end, multiplicity
+        self.order, self.length = equation.order, equation.length
         self._denominator = fmpz(1)
         if start.anchor is None and end.anchor is None:
             for part in (start.real, start.imag, end.real, end.imag):
@@ -125,6 +127,8 @@ class LocalForm:
             # Powers of two are free in floating point.
             self._denominator //= self._denominator.gcd(fmpz(1) << self._denominator.bit_length())
         self._coefficients: list[acb_poly] = []
+        # The accuracy that will be asked for in the end: to expand once costs less than twice.
+        self.foreseen_bits = 0
         self._accuracy, self._loss = -1.0, 64 + equation.length
 
     @cached_property
@@ -155,30 +159,40 @@ class LocalForm:
     def coefficients(self, bits: int) -> list[acb_poly]:
         """The P_k, with radii that add up to about 2^-bits |P_r(0)| at most."""
         while self._accuracy < bits:
-            work = bits + self._loss
+            work = max(bits, self.foreseen_bits) + self._loss
             with ctx.workprec(work):
                 self._coefficients = self._expand()
             lead = self._coefficients[-1][0]
+            with ctx.workprec(2 * work):
+                radius = sum(self._coefficients, acb_poly())(1).rad()
             with ctx.workprec(BOUND_BITS):
-                radius = sum((sum(map(acb.rad, p.coeffs())) for p in self._coefficients), arb(0))
                 self._accuracy = -log2(radius / abs(lead))
             if self._accuracy < bits:
-                self._loss += min(work, int(bits - max(self._accuracy, -work))) + 32
+                self._loss = max(self._loss, work - int(max(self._accuracy, bits - work))) + 32
         return self._coefficients
 
     def _expand(self) -> list[acb_poly]:
-        order, start = self.equation.order, self._start
+        start = self._start
         # Clearing a denominator is of use only if the coefficients can then be exact.
         scale = self._denominator if self._denominator.bit_length() < ctx.prec else fmpz(1)
         step = self._step(scale)
         centre = start.ball() if start.anchor else acb(start.real * scale, start.imag * scale)
-        # FLINT moves the origin three times as fast as it composes with another linear polynomial.
-        variable = acb_poly([centre if self._multiplicity else centre + step, 1])
-        powers = list(accumulate(repeat(step, self.equation.length), mul, initial=acb(1)))
         local = []
-        for k, poly in enumerate(self.equation.polynomials(scale)):
-            scaled = acb_poly(list(map(mul, poly(variable).coeffs(), powers[order - k :])))
-            shift = order - k - self._multiplicity
+        for k, poly in enumerate(
+            self._derivative_form(scale, centre if self._multiplicity else centre + step, step)
+        ):
+            shift = self.order - k - self._multiplicity
             # By Fuchs' criterion the coefficients that are shifted out are exactly zero.
-            local.append(scaled.left_shift(shift) if shift >= 0 else scaled.right_shift(-shift))
+            local.append(poly.left_shift(shift) if shift >= 0 else poly.right_shift(-shift))
         return local
+
+    def _derivative_form(self, scale: fmpz, centre: acb, step: acb) -> list[acb_poly]:
+        """The coefficients of the powers of D in the variable z, where `scale` x = centre + step z."""
+        equation = self.equation
+        # FLINT moves the origin three times as fast as it composes with another linear polynomial.
+        variable = acb_poly([centre, 1])
+        powers = list(accumulate(repeat(step, equation.length), mul, initial=acb(1)))
+        return [
+            acb_poly(list(map(mul, poly(variable).coeffs(), powers[equation.order - k :])))
+            for k, poly in enumerate(equation.polynomials(scale))
+        ]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from math import factorial
-from operator import mul
+from operator import add, mul, sub
 
-from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
 from diffactor.analytic.plane.points import Point
 from diffactor.analytic.plane.singularities import LocalExponents, Singularity
@@ -108,32 +108,40 @@ class SingularDisc(Disc):
         With x - ξ = (1 + w) i^direction step, a jet is a series in w. The factor (1 + w)^(λ + S) comes
         from the power and the logarithms, and the moments are the derivatives of the rest.
         """
-        order, columns = self.order, []
-        logarithm = acb_poly([0, *(fmpq((-1) ** (j + 1), j) for j in range(1, order))])
+        order, rows = self.order, []
         for group, sums in zip(self.singularity.classes, self.expansion.sums, strict=True):
+            levels = [(g, k) for g, solution in enumerate(sums.solutions) for k in range(solution.levels)]
             exponent, binomials = group.ball(), [acb(arb((1, -sums.precision)))]
             for j in range(1, order):
                 binomials.append(binomials[-1] * (exponent - (j - 1)) / j)
-            factors = [acb_poly(binomials)]
-            for t in range(1, max(solution.levels for solution in sums.solutions)):
-                factors.append((factors[-1] * logarithm).truncate(order) * (arb(1) / t))
-            for g, solution in enumerate(sums.solutions):
-                jets = [self._jet(sums, g, level, direction) for level in range(solution.levels)]
-                for level in range(solution.levels):
-                    column = sum(map(acb_poly.__mul__, factors, jets[level:]), acb_poly())
-                    columns.append([column[j] for j in range(order)])
-        return acb_mat(columns).transpose()
+            power = [[acb(0)] * j + [c / factorial(j) for c in binomials[: order - j]] for j in range(order)]
+            jets = term = self._derivatives(sums, levels, direction) * acb_mat(power)
+            if (depth := max(solution.levels for solution in sums.solutions)) > 1:
+                lowering = acb_mat([[int(b == (g, k + 1)) for b in levels] for g, k in levels])
+                logarithm = acb_mat(_times_logarithm(order))
+                for t in range(1, depth):
+                    term = lowering * term * logarithm / t
+                    jets += term
+            rows += jets.tolist()
+        return acb_mat(rows).transpose()
 
-    def _jet(self, sums: Sums, g: int, level: int, direction: int) -> acb_poly:
-        order, parts = self.order, [[0] * self.order for _ in range(4)]  # the coefficients of 1, i, -1, -i
-        for part in range(2):
-            for k, moment in enumerate(sums.moments.get((g, level, part), ())):
-                parts[(k // order * direction + part) % 4][k % order] += moment
-        rounding = arb(0, self.period * sums.rounding)
-        values = (
-            acb(int(a - c), int(b - d)) + acb(rounding, rounding) for a, b, c, d in zip(*parts, strict=True)
-        )
-        return acb_poly([value / factorial(j) for j, value in enumerate(values)])
+    def _derivatives(self, sums: Sums, levels: list[tuple[int, int]], direction: int) -> acb_mat:
+        """A row for each level of a solution: the derivatives of its series in w, at w = 0."""
+        order, real, imag = self.order, list[int](), list[int]()
+        for g, level in levels:
+            parts = [[0] * order] * 4  # the coefficients of 1, i, -1, -i
+            for part in range(2):
+                moments = sums.moments.get((g, level, part), [])
+                for residue in range(self.period if moments else 0):
+                    unit = (residue * direction + part) % 4
+                    parts[unit] = list(map(add, parts[unit], moments[residue * order :]))
+            real += map(int, map(sub, parts[0], parts[2]))
+            imag += map(int, map(sub, parts[1], parts[3]))
+        matrix = acb_mat(len(levels), order, list(map(acb, real, imag)))
+        if sums.rounding:
+            rounding = arb(0, self.period * sums.rounding)
+            matrix += acb_mat(len(levels), order, [acb(rounding, rounding)] * len(real))
+        return matrix
 
     def _evaluate(self, port: int) -> acb_mat:
         if port % 4 not in self._jets:
@@ -161,7 +169,8 @@ class SingularDisc(Disc):
                         weights[first + level, len(errors)] = scale * powers[level - image]
                     errors.append(acb(radius, radius))
                 first += solution.levels
-        return jets * weights + acb_mat([errors] * order)
+        # The errors are those of the derivatives, and row j holds them over j!.
+        return jets * weights + _inverse_factorials(order) * acb_mat([errors])
 
     def formal_monodromy(self, turns: int) -> acb_mat:
         """Counterclockwise turns in the basis, with the entries that are known to vanish exactly zero."""
@@ -209,6 +218,20 @@ class SingularDisc(Disc):
                 column.append((moved - known) / values[i][i][0])
             columns.append(column)
         return columns
+
+
+@cache
+def _times_logarithm(order: int) -> fmpq_mat:
+    """The product by log(1 + w), on rows of Taylor coefficients."""
+    return fmpq_mat(
+        [[fmpq((-1) ** (k - j + 1), k - j) if k > j else 0 for k in range(order)] for j in range(order)]
+    )
+
+
+@cache
+def _inverse_factorials(order: int) -> acb_mat:
+    with ctx.workprec(BOUND_BITS):
+        return acb_mat([[fmpq(1, factorial(j))] for j in range(order)])
 
 
 def _power(group: LocalExponents, step: acb, logarithm: acb, port: int) -> acb:

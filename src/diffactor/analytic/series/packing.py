@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
-from itertools import repeat
+from itertools import compress, count, repeat
 from math import perm
-from operator import add, mul, sub
+from operator import add, and_, mul, sub
 
 from gmpy2 import mpz, pack, unpack
 
@@ -33,6 +34,15 @@ class Slots:
     def unpack(self, packed: mpz) -> list[mpz]:
         return list(map(sub, unpack((packed + self.bias) & self.mask, self.width), repeat(self.half)))
 
+    def pack_while_small(self, lanes: Sequence[list[mpz]], size: int) -> list[mpz]:
+        """The terms with these lanes, up to the first that is not in [-2^size, 2^size) in each of them."""
+        lift, lifted = mpz(1) << size, list[mpz]()
+        terms = map(list, zip(*(map(add, lane, repeat(lift)) for lane in lanes), strict=True))
+        with suppress(TypeError):  # A lane is negative even so, or too large for its slot.
+            lifted.extend(map(pack, terms, repeat(self.width)))
+        outside = map(and_, lifted, repeat(self.outside(size)))
+        return list(map(sub, lifted[: next(compress(count(), outside), None)], repeat(self.ones << size)))
+
     def outside(self, size: int) -> mpz:
         """The bits that are set only if some slot is not in [0, 2^(size+1))."""
         return self.mask - ((self.ones << (size + 1)) - self.ones)
@@ -50,7 +60,8 @@ class Slots:
 
 @cache
 def _first_falling_factorials(count: int) -> list[mpz]:
-    return [mpz(perm(n, count)) for n in range(TABULATED)]
+    lower = _first_falling_factorials(count - 1) if count > 1 else repeat(mpz(1))
+    return list(map(mul, lower, range(1 - count, TABULATED + 1 - count)))
 
 
 def _falling_factorials(count: int, start: int, stop: int) -> Sequence[mpz | int]:

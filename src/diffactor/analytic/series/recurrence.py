@@ -7,11 +7,12 @@ With logarithms, u_n is a vector and n becomes n + S, where S lowers the power o
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
 from itertools import accumulate, chain, islice, repeat
 from math import comb
-from operator import add, mul, sub
+from operator import add, mul, rshift, sub
 
-from flint import acb, acb_mat, acb_poly, arb, arb_mat, fmpq
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx, fmpq, fmpz
 from gmpy2 import gcd, mpz, unpack
 
 from diffactor.analytic.series.packing import Slots
@@ -23,10 +24,11 @@ Table = list[list[mpz]]
 # Multiplying by the conjugate of the leading coefficient lengthens the table and simplifies the
 # divisions. That pays while the interpreter costs more than the arithmetic.
 SHORT_WORK = 800_000
+ZERO = mpz(0)
 
 
 class Recurrence:
-    """A multiple of the recurrence: each coefficient, times 2^shift, within `error` 2^shift of the truth.
+    """A multiple of the recurrence, over 2^shift, whose errors are bounded by `error_norm`.
 
     `parts` is the real table, then the imaginary one unless it is zero.
     """
@@ -36,27 +38,22 @@ class Recurrence:
         self.order, self.length = len(parts[0]) - 1, len(parts[0][0]) - 1
         self.is_real = len(parts) == 1
         self.has_real_lead = self.is_real or not any(row[-1] for row in parts[1])
-        self._sizes = [list(map(abs, row)) for row in parts[0]]
-        if not self.is_real:
-            self._sizes = [list(map(add, a, map(abs, b))) for a, b in zip(self._sizes, parts[1], strict=True)]
-        self._norms = [sum(row) for row in self._sizes]
-        self._packed: tuple[Slots, list[list[mpz]], list[mpz]] | None = None
+        self._lead_sizes = [sum(abs(row[-1]) for row in rows) for rows in zip(*parts, strict=True)]
+        self._packed: tuple[Slots, list[list[mpz]]] | None = None
+
+    @cached_property
+    def _norms(self) -> list[mpz]:
+        return [sum(map(abs, chain(*rows))) for rows in zip(*self.parts, strict=True)]
 
     @staticmethod
     def of(coefficients: Sequence[acb_poly], exponent: fmpq | acb, bits: int) -> Recurrence:
         """The recurrence of sum_k P_k(z) z^k D^k at an exponent, exact if it fits in `bits` bits."""
-        table = _ball_table(coefficients, exponent)
-        lead = table[table.nrows() - 1, table.ncols() - 1]
-        if table == table.mid():
-            exact = _rounded(table, None)
-            size = exact.lead_bits
-            if exact.has_real_lead and size <= bits:
-                return exact
-            if 3 * size <= 2 * bits:
-                return exact._with_real_lead() if size * bits * exact.length <= SHORT_WORK else exact
-        return _rounded(table * (1 / lead), -bits)
+        source = _integer_table(_ball_table(coefficients, exponent), bits)
+        recurrence = source._moved(-1)
+        recurrence.by_source = source
+        return recurrence
 
-    def _with_real_lead(self) -> Recurrence:
+    def with_real_lead(self) -> Recurrence:
         real, imag = self.parts
         a, b = real[-1][-1], imag[-1][-1]
         pairs = [list(zip(x, y, strict=True)) for x, y in zip(real, imag, strict=True)]
@@ -68,7 +65,7 @@ class Recurrence:
 
     @property
     def lead_bits(self) -> int:
-        return int(self._sizes[-1][-1].bit_length())
+        return int(self._lead_sizes[-1].bit_length())
 
     def lead(self) -> arb:
         """An enclosure of the modulus of the true coefficient of n^order in R_0."""
@@ -80,16 +77,24 @@ class Recurrence:
         drop = self.lead_bits - bits
         if drop < (16 if self.error else 64 + bits // 8):
             return self
-        parts = [[[c >> drop for c in row] for row in part] for part in self.parts]
+        parts = [[list(map(rshift, row, repeat(drop))) for row in part] for part in self.parts]
         # One unit for rounding the old error, and √2 for rounding the coefficients.
-        return Recurrence(parts, (self.error >> drop) + 3, self.shift + drop)
+        short = Recurrence(parts, (self.error >> drop) + 3, self.shift + drop)
+        # Rounding adds less than 1 to the size of each part of each coefficient.
+        short._norms = [(norm >> drop) + 1 + len(parts) * (self.length + 1) for norm in self._norms]
+        return short
 
+    @cached_property
     def by_source(self) -> Recurrence:
         """The table of the R_j(m + j): polynomials in the index m of the term that they multiply.
 
         Its `error_norm` holds only at an index `length` further on.
         """
-        parts, offsets = [], range(self.length, -1, -1)
+        return self._moved(1)
+
+    def _moved(self, sense: int) -> Recurrence:
+        """The table of the R_j(n + sense j)."""
+        parts, offsets = [], [sense * mpz(j) for j in range(self.length, -1, -1)]
         for part in self.parts:
             rows = list(part)
             for done in range(self.order):
@@ -108,11 +113,15 @@ class Recurrence:
 
     def column_norms(self, n: int) -> list[mpz]:
         """Like `norm`, for each of R_s, ..., R_0 apart."""
-        slots, _, sizes = self._pack(n)
-        return slots.unpack(_horner(sizes, n + 1))
+        norms = [ZERO] * (self.length + 1)
+        for rows in reversed(list(zip(*self.parts, strict=True))):
+            norms = list(map(mul, norms, repeat(mpz(n + 1))))
+            for row in rows:
+                norms = list(map(add, norms, map(abs, row)))
+        return norms
 
     def lead_norm(self, n: int) -> mpz:
-        return _horner([row[-1] for row in self._sizes], n + 1)
+        return _horner(self._lead_sizes, n + 1)
 
     def divisors(self, start: int, stop: int) -> Iterator[mpz]:
         """The integers by which the kernel divides: R_0(n) if it is real, else its squared modulus."""
@@ -121,17 +130,17 @@ class Recurrence:
             real = (a * a + b * b for a, b in zip(real, imag[0], strict=True))
         return islice(real, stop - start)
 
-    def _pack(self, n: int) -> tuple[Slots, list[list[mpz]], list[mpz]]:
+    def _pack(self, n: int) -> tuple[Slots, list[list[mpz]]]:
         """The tables with each row in one integer, in slots that hold the values up to index n."""
         if self._packed is None or self._packed[0].width < self.norm(n).bit_length() + 2:
             slots = Slots(self.length + 1, self.norm(2 * n).bit_length() + 2)
             parts = [list(map(slots.pack, part)) for part in self.parts]
-            self._packed = slots, parts, list(map(slots.pack, self._sizes))
+            self._packed = slots, parts
         return self._packed
 
     def taylor(self, n: int, count: int) -> list[list[list[mpz]]]:
         """For each part and each t below `count`, the coefficient of S^t in R_s, ..., R_0 at n + S."""
-        slots, parts, _ = self._pack(n)
+        slots, parts = self._pack(n)
         return [[slots.unpack(_horner(derivative(part, t), n)) for t in range(count)] for part in parts]
 
     def biased_rows(self, start: int, stop: int, count: int) -> tuple[int, list[list[Iterator[list[mpz]]]]]:
@@ -139,7 +148,7 @@ class Recurrence:
 
         Packing makes a whole row cost `order` additions, and the bias saves a subtraction for each entry.
         """
-        slots, parts, _ = self._pack(stop)
+        slots, parts = self._pack(stop)
 
         def rows(polynomial: list[mpz]) -> Iterator[list[mpz]]:
             constant, *higher = polynomial or [mpz(0)]
@@ -150,9 +159,9 @@ class Recurrence:
 
 
 def _horner(coefficients: Sequence[mpz], point: int) -> mpz:
-    value = mpz(0)
+    value, factor = ZERO, mpz(point)
     for coefficient in reversed(coefficients):
-        value = value * point + coefficient
+        value = value * factor + coefficient
     return value
 
 
@@ -174,21 +183,40 @@ def derivative(coefficients: list[mpz], t: int) -> list[mpz]:
 
 
 def _ball_table(coefficients: Sequence[acb_poly], exponent: fmpq | acb) -> acb_mat:
-    """R_j(n) = sum_k P_(k,j) (λ+n-j)(λ+n-j-1)...(λ+n-j-k+1), cleared of the denominator of λ."""
+    """R_j(m + j) = sum_k P_(k,j) (λ+m)(λ+m-1)...(λ+m-k+1), cleared of the denominator of λ."""
     order, length = len(coefficients) - 1, max(2, *map(len, coefficients))
-    numerator, denominator = (exponent.p, int(exponent.q)) if isinstance(exponent, fmpq) else (exponent, 1)
-    origins = [acb(numerator - denominator * j) for j in range(1 - order, length + order)]
-    table: list[list[acb]] = []
-    for k in range(order, -1, -1):
-        column = (coefficients[k] * denominator ** (order - k)).coeffs()
-        column += [acb(0)] * (length - len(column))
-        # Horner's rule in the falling factorials: multiply by λ+n-j-k, then add P_k.
-        roots = origins[order - 1 + k : order - 1 + k + length]
-        raised = table if denominator == 1 else [[c * denominator for c in row] for row in table]
-        lower = [column, *raised]
-        table = [list(map(add, low, map(mul, row, roots))) for low, row in zip(lower, table, strict=False)]
-        table.append(lower[-1])
-    return acb_mat(order + 1, length, [c for row in table for c in reversed(row)])
+    entries: list[acb] = []
+    for poly in coefficients:
+        entries += [acb(0)] * (length - len(poly)) + poly.coeffs()[::-1]
+    if isinstance(exponent, fmpq):
+        factorials = _rational_factorials(exponent.p, exponent.q, order)
+    else:
+        factorials = _falling_factorials(acb_poly([exponent, 1]), 1, order)
+    return factorials * acb_mat(order + 1, length, entries)
+
+
+def _falling_factorials(first: acb_poly, unit: fmpz | int, order: int) -> acb_mat:
+    """Column k holds the coefficients of unit^(order-k) first (first - unit)...(first - (k-1) unit)."""
+    products = accumulate((first - k * unit for k in range(order)), mul, initial=acb_poly([1]))
+    scaled = [product * unit ** (order - k) for k, product in enumerate(products)]
+    return acb_mat([[poly[i] for poly in scaled] for i in range(order + 1)])
+
+
+@lru_cache(maxsize=64)
+def _rational_factorials(numerator: fmpz, denominator: fmpz, order: int) -> acb_mat:
+    with ctx.workprec(order * (abs(numerator) + order * denominator).bit_length() + 64):
+        return _falling_factorials(acb_poly([numerator, denominator]), denominator, order)
+
+
+def _integer_table(table: acb_mat, bits: int) -> Recurrence:
+    if table == table.mid():
+        exact = _rounded(table, None)
+        size = exact.lead_bits
+        if exact.has_real_lead and size <= bits:
+            return exact
+        if 3 * size <= 2 * bits:
+            return exact.with_real_lead() if size * bits * exact.length <= SHORT_WORK else exact
+    return _rounded(table * (1 / table[table.nrows() - 1, table.ncols() - 1]), -bits)
 
 
 def _rounded(table: acb_mat, unit: int | None) -> Recurrence:

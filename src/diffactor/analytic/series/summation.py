@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from math import ceil, log2, perm
+from math import ceil, factorial, log2, perm
 from operator import add, mul
 
-from flint import fmpz_mat
+from flint import acb, arb, fmpz_mat
 from gmpy2 import mpz
 
 from diffactor.analytic.series.blocks import Block, Layout, solve_levels
@@ -21,6 +21,7 @@ from diffactor.analytic.series.recurrence import Recurrence
 from diffactor.analytic.series.scatter import Lane, Scatter
 from diffactor.analytic.series.splitting import Matrix, bits_per_term, jump, product, splitting_threshold
 from diffactor.analytic.series.tuning import bits_worth_a_block, block_length, prefers_scatter
+from diffactor.balls.magnitudes import upper_integer
 
 # A block is cut where its terms would no longer fit in the processor's cache.
 LONGEST_BLOCK, SHORTEST_BLOCK, BLOCK_BITS = 768, 64, 1 << 21
@@ -59,7 +60,7 @@ class Series:
     `moments[lane]` holds sum n(n-1)...(n-i+1) u_n over the n of each residue modulo `period`, for
     each i below the order. An entry (n, b) of `residuals` accounts for residuals at indices from n on
     whose norms add up to at most b, in any one solution; together the entries account for them all.
-    The moments are exact, but for less than one unit for each of the `jumps`.
+    The moments are exact, but for at most `rounding` units.
     `at_roots` holds the terms at the roots of the indicial polynomial, where they are not zero.
     `kept` holds all the terms at an ordinary point, if that was asked for.
     """
@@ -71,7 +72,7 @@ class Series:
         self.residuals: list[tuple[int, mpz]] = []
         self.at_roots: list[dict[Lane, mpz]] = []
         self.kept: dict[Lane, list[mpz]] = {}
-        self.terms = self.jumps = 0
+        self.terms = self.rounding = 0
         self._history: dict[Lane, list[mpz]] = {}
         self._parts = range(len(recurrence.parts))
         self._scatter: Scatter | None = None
@@ -90,6 +91,35 @@ class Series:
             for part in self._parts if keep else ():
                 self.kept[k, 0, part] = [one if (n, part) == (k, 0) else ZERO for n in range(order)]
         self.terms = order
+
+    def start_from(self, columns: Sequence[Sequence[acb]]) -> None:
+        """Start the solutions at an ordinary point whose first terms are in these balls.
+
+        The polynomials have the true first terms. Their moments, and the recurrence, use rounded ones.
+        """
+        order, length, deviation = self.recurrence.order, self.recurrence.length, 0
+        for g, column in enumerate(columns):
+            self.solutions.append(Solution(0, 1, 1))
+            for part in self._parts:
+                self._history[g, 0, part] = [ZERO] * length
+            for n, value in enumerate(column):
+                scaled = value * arb((1, self.goal.precision))
+                rounded = [upper_integer(half.mid()) for half in (scaled.real, scaled.imag)][
+                    : len(self._parts)
+                ]
+                deviation = max(deviation, upper_integer(abs(scaled - acb(*rounded))))
+                for part, lane in enumerate(map(mpz, rounded)):
+                    self._record((g, 0, part), n, lane)
+                    self._history[g, 0, part] = [*self._history[g, 0, part][1:], lane]
+        self.terms, self.rounding = order, deviation * factorial(order)
+        self.residuals.append((order, deviation * self._rounding_residual()))
+
+    def _rounding_residual(self) -> mpz:
+        """The residuals of the next `length` equations, if each lane of the history is off by at most 1."""
+        recurrence, length = self.recurrence, self.recurrence.length
+        last = self.terms + length
+        # 2 exceeds √2.
+        return 2 * length * (recurrence.norm(last) + (length + 1) * recurrence.error_norm(last))
 
     def start_singular(self, roots: Sequence[tuple[int, int]], canonical: bool) -> None:
         """Go past the roots of the indicial polynomial, given as (index, multiplicity) in order.
@@ -122,6 +152,7 @@ class Series:
         # A moderate decay is often outdone by the growth of the first terms.
         slowest = rate = max(min(goal.decay, 6.0), goal.decay - 24)
         previous: tuple[int, int] | None = None
+        self._choose_kernel(levels, goal.precision)
         while True:
             tail = self._scatter.tail() if self._scatter else self._tail()
             excess = (
@@ -139,9 +170,7 @@ class Series:
             if previous is not None and self.terms > previous[0]:
                 rate = max((previous[1] - size) / (self.terms - previous[0]), min(slowest, 6.0) * 0.7)
             previous = self.terms, size
-            if not self._scatter and prefers_scatter(self.recurrence, levels, size - self._dropped):
-                self._scatter = Scatter(self.recurrence, levels, self._history, self.terms)
-                self.residuals.append((self.terms, self._scatter.first_residual))
+            self._choose_kernel(levels, size - self._dropped)
             # Long series go in several blocks, each packed as tightly as its terms allow.
             remaining = self._terms_to_gain(excess, rate)
             worth = bits_worth_a_block(self.recurrence, levels, max(0, size - self._dropped))
@@ -151,6 +180,11 @@ class Series:
                 self._advance_by_scatter(self._scatter, stop, size)
             else:
                 self._advance(stop)
+
+    def _choose_kernel(self, levels: list[int], size: int) -> None:
+        if not self._scatter and prefers_scatter(self.recurrence, levels, size):
+            self._scatter = Scatter(self.recurrence, levels, self._history, self.terms)
+            self.residuals.append((self.terms, self._scatter.first_residual))
 
     def _terms_to_gain(self, excess: float, rate: float) -> float:
         """About how many terms, each `rate` bits below the last, make the tail `excess` bits better."""
@@ -167,12 +201,11 @@ class Series:
         than `worth` of them does not repay the start of a block.
         """
         recurrence, spare = self.recurrence, self.goal.spare
-        length, last, margin = recurrence.length, self.terms + recurrence.length, 0
+        last, margin = self.terms + recurrence.length, 0
         if self._scatter:
             self._dropped = max(self._dropped, spare(self.terms))
         elif spare(stop) - self._dropped >= worth:
-            # Each of the next `length` equations continues from rounded terms. 2 exceeds √2.
-            residual = 2 * length * (recurrence.norm(last) + (length + 1) * recurrence.error_norm(last))
+            residual = self._rounding_residual()
             margin = max(0, residual.bit_length() - recurrence.lead_norm(max(last, stop)).bit_length() - 8)
             if (drop := spare(self.terms) - margin) - self._dropped >= worth // 2:
                 self._history = {
@@ -294,10 +327,9 @@ class Series:
             }
 
         self._add_moments(applied(step.moments).items())
-        self._history, self.terms, self.jumps = applied(step.history), stop, self.jumps + 1
+        self._history, self.terms, self.rounding = applied(step.history), stop, self.rounding + 1
         self._dropped = 0
-        # The next `length` terms continue from rounded ones.
-        self.residuals.append((stop, 2 * length * recurrence.norm(stop + length)))
+        self.residuals.append((stop, self._rounding_residual()))
 
     def _add_moments(self, sums: Iterable[tuple[Lane, Sequence[mpz]]]) -> None:
         for lane, moments in sums:

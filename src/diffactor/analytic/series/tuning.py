@@ -36,7 +36,11 @@ def bits_worth_a_block(recurrence: Recurrence, levels: Sequence[int], size: int)
     block = OPERATION * (BLOCK_OPERATIONS + 8 * lanes * length + (order + 1) * (table + 12 * lanes))
     # A table that is rounded grows with the terms, and the slots grow with both.
     factor = (
-        3 * size if rounded else size if prefers_scatter(recurrence, levels, size) else recurrence.lead_bits
+        3 * size
+        if rounded
+        else size
+        if prefers_scatter(recurrence, levels, size)
+        else recurrence.lead_bits + 200
     )
     return block / (BIT_PRODUCT * length * lanes * parts * (factor + 10 * order + 100))
 
