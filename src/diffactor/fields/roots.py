@@ -30,7 +30,7 @@ class Roots:
 
     def refined(self) -> list[acb]:
         """The roots to at least the working precision."""
-        bits = max(ctx.prec, 2 * self._bits)
+        bits = max(ctx.prec + ctx.prec // 4, 2 * self._bits)
         while self._bits < ctx.prec:
             located = {self._locate(root): root for root in self._compute(bits)}
             if None not in located:

@@ -72,7 +72,7 @@ def _division(slots: Slots, size: int, exact: bool = False) -> Callable[[mpz, mp
     def divide_each(packed: mpz, divisor: mpz) -> mpz:
         if divisor < 0:
             packed, divisor = -packed, -divisor
-        lifted = pack([lane // divisor for lane in unpack(divisor * lift - packed, width)], width)
+        lifted = pack(list(map(floordiv, unpack(divisor * lift - packed, width), repeat(divisor))), width)
         if lifted & too_large:
             raise ValueError
         return lifted - lift

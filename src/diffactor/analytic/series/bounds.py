@@ -39,8 +39,10 @@ def majorant(coefficients: Callable[[int], Sequence[acb_poly]], degree: int, cen
     """
     bits, length = 48 + 2 * degree, 12 + degree
     while max(bits, length) <= LONGEST_INVERSE + 64 * degree:
-        *lower, lead = coefficients(bits)
+        polys = coefficients(bits)
         with ctx.workprec(bits):
+            # They may have far more bits, which would slow the products.
+            *lower, lead = (poly * 1 for poly in polys)
             guess = _approximate_inverse(lead, length if lead.degree() else 1)
             defect = lead * guess - 1
             if (size := _norm(defect)) < 0.0625:

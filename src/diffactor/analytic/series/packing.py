@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from functools import cache
-from itertools import compress, count, repeat
+from itertools import repeat
 from math import perm
-from operator import add, and_, mul, sub
+from operator import add, lshift, mul, sub
 
 from gmpy2 import mpz, pack, unpack
 
@@ -34,14 +33,12 @@ class Slots:
     def unpack(self, packed: mpz) -> list[mpz]:
         return list(map(sub, unpack((packed + self.bias) & self.mask, self.width), repeat(self.half)))
 
-    def pack_while_small(self, lanes: Sequence[list[mpz]], size: int) -> list[mpz]:
-        """The terms with these lanes, up to the first that is not in [-2^size, 2^size) in each of them."""
-        lift, lifted = mpz(1) << size, list[mpz]()
-        terms = map(list, zip(*(map(add, lane, repeat(lift)) for lane in lanes), strict=True))
-        with suppress(TypeError):  # A lane is negative even so, or too large for its slot.
-            lifted.extend(map(pack, terms, repeat(self.width)))
-        outside = map(and_, lifted, repeat(self.outside(size)))
-        return list(map(sub, lifted[: next(compress(count(), outside), None)], repeat(self.ones << size)))
+    def pack_each(self, lanes: Sequence[Iterable[mpz]]) -> list[mpz]:
+        """The packed terms that have these lanes."""
+        terms = lanes[-1]
+        for lane in reversed(lanes[:-1]):
+            terms = map(add, map(lshift, terms, repeat(self.width)), lane)
+        return list(terms)
 
     def outside(self, size: int) -> mpz:
         """The bits that are set only if some slot is not in [0, 2^(size+1))."""

@@ -91,16 +91,17 @@ class Scatter:
         streams = [self._columns(part, equations, start) for part in table.parts]
         run = self._real if table.is_real else self._complex
         longest = RUN_BITS // (width * table.length * self._levels * len(streams))
-        last = start
+        last, limit = start, mpz(1) << size
         while count := min(stop - last, max(SHORTEST_RUN, longest), LONGEST_RUN):
             columns = [[list(islice(stream, count)) for stream in part] for part in streams]
             lanes, after = run(state, width, *columns)
-            terms = slots.pack_while_small(lanes, size)
-            if (valid := len(terms)) < count:
-                _, after = run(state, width, *([values[:valid] for values in part] for part in columns))
-                stop = last + valid
-            state, last = after, last + valid
-            packed += terms
+            if max(map(max, lanes)) >= limit or min(map(min, lanes)) <= -limit:
+                terms = enumerate(zip(*lanes, strict=True))
+                count = next(k for k, term in terms if max(map(abs, term)) >= limit)
+                lanes, after = run(state, width, *([values[:count] for values in part] for part in columns))
+                stop = last + count
+            state, last = after, last + count
+            packed += slots.pack_each(lanes)
         self.sums, self._unit = list(map(equations.unpack, state)), unit
         # In each part of each level: a division leaves less than its divisor, and drops a borrow of 1.
         each = (
