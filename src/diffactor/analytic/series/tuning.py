@@ -34,7 +34,8 @@ def bits_worth_a_block(recurrence: Recurrence, levels: Sequence[int], size: int)
     )
     lanes, table = sum(levels) * parts, parts * length * (6 if rounded else 2)
     block = OPERATION * (BLOCK_OPERATIONS + 8 * lanes * length + (order + 1) * (table + 12 * lanes))
-    # A table that is rounded grows with the terms, and the slots grow with both.
+    # A table that is rounded grows with the terms, and the slots grow with both. In `blocks`, the sums and
+    # the divisions cost as much as 200 more bits in the table.
     factor = (
         3 * size
         if rounded
