@@ -56,3 +56,11 @@ def test_the_way_back_pipes_forward_again():
 def test_failures(arguments, code, cause):
     done = run(*arguments)
     assert (done.returncode, done.stdout) == (code, "") and cause in done.stderr
+
+
+@pytest.mark.parametrize("name", ["D", "theta", "ax", "x2", "a"])
+def test_a_parameter_stays_one_through_a_pipe(name):
+    made = run("uncouple", f"[[0, 1], [{name}, 0]]", "--parameters", name)
+    result = json.loads(run("factor", "--json", "--over", "base", stdin=made.stdout).stdout)
+    assert (result["operator"], result["parameters"]) == (f"Dx^2 - {name}", [name])
+    assert made.stdout.startswith("#") == (name != "a")

@@ -11,6 +11,7 @@ FACTORS = [
     "exp(2*x)", "exp(1/x)", "exp(x + 1)", "sqrt(x)", "x**(3/2)", "sqrt(1 - x)", "sqrt(x - 1)",
     "x**sqrt(2)", "sin(x)", "cos(x)", "sin(1 - 2*x)", "cos(x**2)", "cos(x + pi/3)", "sinh(x)", "cosh(2*x)",
     "log(x)", "log(x - 2)", "log(sqrt(x)*exp(x))", "pi", "log(3)", "sqrt(x*exp(x))", "1/(pi*sqrt(x))",
+    "sin(log(x))", "cos(x + 2*log(-x))", "exp(log(-x)/2 + 1)", "sinh(2*log(x))",
 ]  # fmt: skip
 
 
@@ -41,6 +42,8 @@ def test_random_right_sides_are_killed(seed):
         ("y' = x^a", "x*Dx^2 - a*Dx"),
         ("y' = x^(10^12 + 1/2)", "2*x*Dx^2 - (2*10^12 + 1)*Dx"),
         ("y' = exp(x)^1000000", "Dx^2 - 1000000*Dx"),
+        ("x^2*y'' + x*y' = cos(2*ln(x))", "(theta^2 + 4)*theta^2"),
+        ("y' = exp(2*log(x)) - x^2", "Dx"),
         ("y' = log(x)^2", "(theta^3)*Dx"),
         ("y' = pi*x + 1", "Dx^3"),
         ("y' = exp(sqrt(2)*x)", "Dx^2 - sqrt(2)*Dx"),

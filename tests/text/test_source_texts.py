@@ -33,10 +33,27 @@ Sn*(n + 1) - 4*n - 2
 (n+1)*S(n) = (4*n-2)*S(n-1), S(0)=1
 (n+1)*D[n] == (4*n-2)*D[n-1], D[0]==1
 (n+1)*x(n) = (4*n-2)*x(n-1)
+(n+1)*a(n) = (4*n-2)*a(n-1). - A. B. Some-Name, Nov 24 2012
+(n+1)*a(n) = (4*n-2)*a(n-1) [Some Name, Nov 2012]
+(n+1)*a(n) = 4*n*a(n-1)@- 2*a(n-1)@a(0) = 1
+a[0] = 1; a[n_] := (4 n - 2) a[n - 1]/(n + 1); Table[a[n], {n, 0, 20}]
+DifferenceRoot[Function[{y, n}, {(-2 - 4 n) y[n] + (2 + n) y[1 + n] == 0, y[0] == 1}]]
+DifferenceRoot[Function[{\[FormalY], n}, {(2 + n) \[FormalY][1 + n] == (2 + 4 n) \[FormalY][n]}]][n]
+(n + 1) Subscript[a, n] == (4 n - 2) Subscript[a, n - 1]
+(2 + n) S[n] + (-2 - 4 n)
+(2 + n) S[n + 1] + (-2 - 4 n) S[n]
+[{(-4*n-2)*u(n) + (n+2)*u(n+1), u(0) = 1}, ogf]
+gfun:-rectoproc({(-4*n-2)*u(n) + (n+2)*u(n+1), u(0) = 1}, u(n), remember):
+gfun[rectodiffeq]({(-4*n-2)*u(n) + (n+2)*u(n+1), u(0) = 1}, u(n), y(x));
 """
 
 MATRICES = r"""
 {{0,1},{2/x^2,0}}
+In[1]:= m = {{0, 1}, {2/x^2, 0}}
+sage: A = matrix([[0, 1], [2/x^2, 0]])
+> A := LinearAlgebra:-Matrix([[0, 1], [2/x^2, 0]]):
+linalg[matrix](2, 2, [0, 1, 2/x^2, 0])
+i1 : matrix{{0, 1}, {2/x^2, 0}}
 A = {{0, 1}, {2 x^-2, 0}} // MatrixForm
 (* a comment *)@{{0, 1},@ {2/x^2, 0}}
 Matrix([@[     0, 1],@[2/x**2, 0]])
@@ -207,6 +224,7 @@ def test_bad_matrices(text, cause):
         (r"y' = xe^{2x} + \frac{\ln x}{x}", "y' = x*exp(2*x) + log(x)/x"),
         ("y' = x sin 2x + cos^2 x", "y' = x*sin(2*x) + cos(x)^2"),
         ("y' = sinx cosx", "y' = sin(2*x)"),
+        (r"y' = \sin\frac{3x}{2} + \cos\frac12 x", "y' = sin(3*x/2) + cos(x/2)"),
         ("y' = e^-x + ln|x|", "y' = exp(-x) + log(x)"),
         ("y' = %e^x*%pi", "y' = exp(x)"),
         ("DSolve[{y'[x] == Sqrt[x] E^(-x^2), y[0] == 1}, y[x], x]", "y' = x^(1/2)*exp(-x^2)"),
@@ -229,7 +247,7 @@ def test_spellings_of_right_sides(text, plain):
     [
         ("y' = e^2x", "add brackets"),
         ("y' = sin x / x", "in brackets"),
-        ("y' = sin^-1 x", "after the argument"),
+        ("y' = sin^-1 x", "inverse functions"),
         ("y' = log(x, 2)", "one argument"),
         ("y' = f(x)", "unknown function 'f'"),
         ("y' = y^2", "not linear"),
@@ -246,3 +264,30 @@ def test_spellings_of_right_sides(text, plain):
 def test_bad_equations(text, cause):
     with pytest.raises(InputError, match=cause):
         homogenize(text)
+
+
+def test_the_argument_of_a_family_of_polynomials_is_no_factor():
+    given = from_recurrence("P_{n+1}(x) = 2x P_n(x) + 1, P_0(x) = 1")
+    assert given == from_recurrence("P(n+1) = 2*x*P(n) + 1", [1])
+
+
+@pytest.mark.parametrize(
+    ("read", "given", "cause"),
+    [
+        (from_recurrence, "a(n) = 4*a(n-1) + 2^2n", r"2\^\(2n\) or 2\^2\*n"),
+        (from_recurrence, "a_n = 2a_n-1, a(0) = 1", r"write it a\(n-1\)"),
+        (from_recurrence, "P_{n+1}(x) = P_n(-x)", "same argument"),
+        (from_recurrence, "a(n) = a(n-1)(k)", "same argument"),
+        (uncouple, "<<0, 2>, <1, x>>", "one column"),
+        (uncouple, "Matrix(2, 2, {(1, 2) = 1, (1, 2) = x})", "given twice"),
+        (uncouple, sympy.Matrix([[sympy.Symbol("i")]]), "another name"),
+        (read_terms, "[1, 2, 5, 14\n30, 4862]", "a term is broken"),
+    ],
+)
+def test_what_has_two_readings_is_refused(read, given, cause):
+    with pytest.raises(InputError, match=cause):
+        read(given)
+
+
+def test_the_internal_format_of_the_oeis():
+    assert read_terms("%S A000108 1,1,2,\n%T A000108 5,14").values == [1, 1, 2, 5, 14]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
@@ -57,6 +58,10 @@ def _formula(value: object) -> str | None:
         return None
     if "." in (text := str(value)):
         raise InputError("the expression has a floating-point number: use exact numbers")
+    # In text these names are the imaginary unit, unless they are the variable or the index.
+    for name in {"i", "I"}.intersection(map(str, getattr(value, "free_symbols", ()))):
+        if not re.search(rf"\w[(\[]{name}\b", text) or name == "I":
+            raise InputError(f"a symbol {name} would be read as sqrt(-1): give it another name")
     return text
 
 
@@ -149,9 +154,10 @@ def from_recurrence(
     >>> from_recurrence("a(n) = n*a(n-1) + (-1)^n, a(0) = 1", exponential=True)
     (x - 1)*Dx + x
     """
-    return recurrence_with_offset(recurrence, initial_values, offset, exponential, parameters, variable, at)[
-        0
-    ]
+    operator, _, _ = recurrence_with_offset(
+        recurrence, initial_values, offset, exponential, parameters, variable, at
+    )
+    return operator
 
 
 @exclusive

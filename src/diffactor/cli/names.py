@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from collections.abc import Collection
 from typing import NamedTuple
@@ -10,9 +11,24 @@ from diffactor.errors import InputError
 from diffactor.operators.operator import Operator
 from diffactor.printing.letters import matching
 from diffactor.text.constants import without_unused_parameters
+from diffactor.text.doubts import collected_warnings
 from diffactor.text.foreign import parameter_value
 from diffactor.text.parameters import checked_name, declared_names
 from diffactor.text.parser import parse
+
+_HEADER = re.compile(r"# diffactor --parameters (\S+) --variable (\w+)\r?\n")
+
+
+def piped_text(operator: Operator) -> str:
+    """The operator, under a comment that declares its names if they would be misread or refused without."""
+    names, variable = operator.parameters, operator.variable
+    try:
+        with collected_warnings():
+            is_plain = not names or parse(" + ".join([f"D{variable}", variable, *names])).parameters == names
+    except InputError:
+        is_plain = False
+    header = "" if is_plain else f"# diffactor --parameters {','.join(names)} --variable {variable}\n"
+    return header + str(operator)
 
 
 class Names(NamedTuple):
@@ -36,7 +52,10 @@ class Names(NamedTuple):
 
     def read(self, text: str, syntax: str) -> Operator:
         """The operator as it is written, before --set."""
-        return parse(text, syntax, parameters=self.parameters, variable=self.variable)
+        header = _HEADER.match(text)
+        parameters = declared_names(header[1]) if header and self.parameters is None else self.parameters
+        variable = header[2] if header and self.variable is None else self.variable
+        return parse(text, syntax, parameters=parameters, variable=variable)
 
     def unknown_values(self, parameters: Collection[str]) -> list[str]:
         """The names in --set that are none of these."""

@@ -19,7 +19,7 @@ from diffactor.cli.common import (
     text_in_time,
 )
 from diffactor.cli.explain import counted, parameters_text
-from diffactor.cli.names import Names
+from diffactor.cli.names import Names, piped_text
 from diffactor.cli.scope import command_scope
 from diffactor.operators.operator import Operator
 from diffactor.sources.guessing import FITTED_TERMS
@@ -42,7 +42,7 @@ def _printed(make: Callable[[Namespace, str], _Made], options: Namespace, text: 
     if options.json:
         names = {"variable": operator.variable, "parameters": list(operator.parameters)}
         return json_text({"operator": str(operator), "order": operator.order, **names, **data}), []
-    return to_text(operator, options.format) if options.format else str(operator), notes
+    return to_text(operator, options.format) if options.format else piped_text(operator), notes
 
 
 def _run(make: Callable[[Namespace, str], _Made], options: Namespace, keeps_notes: bool = False) -> int:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from diffactor.errors import InputError
+from diffactor.fields.constants import field_of, square_root
 from diffactor.fields.numbers import as_integer
 from diffactor.fields.protocols import Scalar
 from diffactor.operators.operator import Operator
@@ -177,17 +178,39 @@ class Elementary:
         """A rational function, and the constant that is added to it."""
         rest = Elementary(self._zero, (term for term in self.terms.items() if term[0] != self._one))
         if not all(monomial.is_constant for monomial in rest.terms):
-            raise InputError(f"the argument of {function} must be a rational function")
+            raise InputError(f"the argument of {function} must be a rational function, plus logarithms")
         if not rest.is_constant:
             raise InputError(f"this argument of {function} {_TRANSCENDENTAL}")
         return self.terms.get(self._one, self._zero), rest
 
-    def exp(self) -> Elementary:
-        exponent, shift = self._as_argument("exp")
+    def _logarithms(self) -> tuple[list[tuple[Operator, Operator]], Elementary]:
+        """The (f, c) of the terms c*log(f), for constants c and functions f, and the other terms."""
+        found, others = [], []
+        for monomial, weight in self.terms.items():
+            base = next((base for base, _ in monomial.logarithms), self._zero)
+            is_logarithm = monomial == replace(self._one, logarithms=frozenset({(base, 1)}))
+            if is_logarithm and not monomial.is_constant and constant_value(weight) is not None:
+                found.append((base, weight))
+            else:
+                others.append((monomial, weight))
+        return found, Elementary(self._zero, others)
+
+    def exp(self, function: str = "exp") -> Elementary:
+        logarithms, rest = self._logarithms()
+        exponent, shift = rest._as_argument(function)
         value = self._single(replace(self._one, exponent=exponent))
+        for base, power in logarithms:
+            value *= self._single(replace(self._one, powers=frozenset({(base, power)})))
+            if integer_value(power) is None:
+                value *= self.named_constant("branch of exp", base, power)
         return value * self.named_constant("exp", shift._name) if shift.terms else value
 
     def _waves(self, function: str) -> tuple[Elementary, Elementary]:
+        if self._logarithms()[0]:
+            unit = square_root(-1)
+            i = Operator([unit], 1, field_of(unit), self._zero.variable)
+            rising, falling = self.scaled(i).exp(function), self.scaled(-i).exp(function)
+            return (rising + falling).scaled((self._zero + 1) / 2), (falling + -rising).scaled(i / 2)
         phase, shift = self._as_argument(function)
         cos, sin = (
             Elementary(self._zero, [_with_wave(self._one, self._zero + 1, is_sine, phase)])
@@ -205,8 +228,7 @@ class Elementary:
         return self._waves("sin")[1]
 
     def cosh(self) -> Elementary:
-        self._as_argument("cosh")
-        return (self.exp() + (-self).exp()).scaled((self._zero + 1) / 2)
+        return (self.exp("cosh") + (-self).exp()).scaled((self._zero + 1) / 2)
 
     def sinh(self) -> Elementary:
         return self.cosh() + -(-self).exp()

@@ -11,6 +11,7 @@ from itertools import pairwise
 from types import FrameType
 
 from diffactor.text.lines import could_be_several
+from diffactor.text.parameters import DECLARE
 from diffactor.text.symbols import Symbols
 from diffactor.text.tokens import Tokens
 
@@ -43,17 +44,33 @@ def collected_warnings() -> Iterator[list[str]]:
     messages += [str(warning.message) for warning in caught if warning.category is InputWarning]
 
 
+def _equation_number(text: str) -> re.Match[str] | None:
+    """A (3) that opens or closes the text. After "= 0" it changes nothing."""
+    opening = re.match(r"\s*(\([0-9.]+\))\s+[\w\\(]", text)
+    return opening or re.search(r"[^\s0*/^+=-]\s+(\([0-9.]+\))[\s.,;]*\Z", text[-200:])
+
+
 def warn_of_doubts(tokens: Tokens, symbols: Symbols) -> None:
     if "\n" in tokens.original.strip() and could_be_several(tokens.original.split("\n")):
         _warn(LINES_ARE_ONE)
-    if "=" in tokens.present and (number := re.match(r"\s*(\([0-9.]+\))\s+[\w\\(]", tokens.original)):
+    if "=" in tokens.present and (number := _equation_number(tokens.original)):
         _warn(f"{number[1]} is read as a factor: if it is the number of the equation, remove it")
     _warn_of_identity(tokens, symbols)
+    _warn_of_second_derivation(tokens, symbols)
     if symbols.is_assumed and (symbols.unknown or symbols.derivations or symbols.thetas):
         for name in _OTHER_VARIABLES.intersection(symbols.parameters):
             _warn(
                 f"{name} is read as a parameter: if it is the variable, give --variable (variable= in Python)"
             )
+
+
+def _warn_of_second_derivation(tokens: Tokens, symbols: Symbols) -> None:
+    """In D y'' = y the D is more likely a constant, and so is the theta of y'' + theta y = 0."""
+    x, has_other = symbols.variable, any(sign in tokens.present for sign in ("'", "diff", ".diff"))
+    if "D" in symbols.derivations and (has_other or f"D{x}" in symbols.derivations):
+        _warn(f"D is read as d/d{x}: if it is a parameter, {DECLARE}")
+    if "theta" in symbols.thetas and has_other:
+        _warn(f"theta is read as {x}*d/d{x}: if it is a parameter, {DECLARE}")
 
 
 def _warn_of_identity(tokens: Tokens, symbols: Symbols) -> None:

@@ -54,6 +54,10 @@ def _maple_derivative(match: re.Match[str]) -> str:
     return match[0] if match["y"] == match["x"] else f"diff ( {match['y']} , {match['x']} , {order} )"
 
 
+def _subscript(match: re.Match[str]) -> str:
+    return f"{match[1]} _ {match[2] or f'( {match[3]} )'}"
+
+
 def _reduce_latex(tokens: Tokens) -> None:
     # A brace around one token or one bracket only groups: x^{2}, y^{(4)}, f{(x)}, {{\rm d}}.
     for _ in range(2):
@@ -179,7 +183,10 @@ def reduce_idioms(tokens: Tokens, parameters: Collection[str] = ()) -> None:
     if "{" in present or "'" in present:
         _reduce_latex(tokens)
     _reduce_derivatives(tokens, present)
-    if "_" in present:
+    if "Subscript" in present:
+        tokens.rewrite(rf"Subscript \[ ({NAME}) , (?:(\w+)|([^\[\],]+)) \]", _subscript)
+    if "_" in tokens.present:
+        tokens.rewrite(r"(?<=\w )_ _", "_")  # Maple's a__1
         tokens.rewrite(r"(∂|D|theta) \^ (\d+) _ (\w+)", r"\1 _ \3 ^ \2")
         tokens.rewrite(r"∂ _", "D _")
         tokens.rewrite(rf"{NAME}(?: _ \w+)+|_ {NAME}", lambda match: match[0].replace(" ", ""))

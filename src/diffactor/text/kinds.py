@@ -25,6 +25,13 @@ _UNCOUPLE = f"{_command('uncouple')} takes the matrix A of Y' = A Y, and gives t
 _MATRIX = f"this is a matrix, not an operator: {_UNCOUPLE}"
 _SYSTEM = f"this is a system of equations: {_UNCOUPLE}"
 _OPERATORS = "this is a list of operators: give one, or put each on a line for `diffactor batch --lines`"
+_STATEMENTS = (
+    "this is a worksheet of several statements, and none is evaluated: give the operator alone,"
+    " and the values of its parameters with --set (specialize in Python)"
+)
+_JSON = (
+    "this is JSON, not an operator: `diffactor batch` reads it, and other commands the text without --json"
+)
 _LIST = "this is a list, not an operator: if it holds coefficients, write c0 + c1*Dx + c2*Dx^2 + ..."
 SECOND_UNKNOWN = f"a second unknown function: for a system, {_UNCOUPLE}"
 
@@ -57,7 +64,10 @@ def _is_recurrence(tokens: Tokens) -> bool:
 
 
 def _is_matrix(tokens: Tokens, items: list[range]) -> bool:
-    if any(call in tokens.present for call in _MATRIX_CALLS) or tokens.words[:2] == ["<", "<"]:
+    if any(call in tokens.present for call in _MATRIX_CALLS) or (tokens.words[0], tokens.words[-1]) == (
+        "<",
+        ">",
+    ):
         return True
     if "\\" in tokens.original and re.search(r"\\begin\{\w*matrix\}", tokens.original):
         return True
@@ -94,6 +104,12 @@ def _items(tokens: Tokens) -> list[range]:
     return tokens.split(span[1:-1] if tokens.is_bracket(span) else span, (",", ";", ":"))
 
 
+def _assigns_number(tokens: Tokens, items: list[range]) -> bool:
+    """Whether a statement is `a := 2;`. The label of the first may be gone already."""
+    statements = (item for item in items if tokens.words[item.stop] != ",")
+    return any(re.fullmatch(rf"(?:{NAME} :?= )?{_NUMBER}", tokens.joined(item[:9])) for item in statements)
+
+
 def _differentiated(tokens: Tokens) -> set[str]:
     return {a or b for a, b in re.findall(rf"diff \( ({NAME})|({NAME}) '", tokens.joined(tokens.whole))}
 
@@ -102,6 +118,8 @@ def refuse_other_kinds(tokens: Tokens) -> None:
     """Raise an error that names the kind, if the text is a recurrence, a matrix, a sequence or a list."""
     if not tokens.words:
         return
+    if re.match(r'\s*\{\s*"\w+"\s*:', tokens.original) and "operator" in tokens.present:
+        raise InputError(_JSON)
     if _is_recurrence(tokens):
         raise InputError(_RECURRENCE)
     items = _items(tokens)
@@ -109,6 +127,8 @@ def refuse_other_kinds(tokens: Tokens) -> None:
         raise InputError(_MATRIX)
     if _is_sequence(tokens):
         raise InputError(_SEQUENCE)
+    if len(items) > 1 and _assigns_number(tokens, items[:-1]):
+        raise InputError(_STATEMENTS)
     if len(items) > 1 and sum(has_derivative(tokens, item) for item in items) > 1:
         raise InputError(_SYSTEM if len(_differentiated(tokens)) > 1 else _OPERATORS)
     if len(items) > 1 and items[0].start > 0 and tokens.is_typed_as(0, "[", "{"):

@@ -25,6 +25,8 @@ _RARER_VARIABLES = ("y", "r", "q", "v", "w", "rho", "tau", "xi", "eta", "zeta")
 _EXAMPLE = "write it like [[0, 1], [2/x^2, 0]]"
 _CALL = r"(?:\w+ \. )?(?:(?:Immutable|Mutable)?(?:Dense|Sparse)?Matrix|matrix|Mat|array|MatrixForm)"
 _LABEL = r"\s*(?:[A-Za-z][\w{}]*(?:[(\[][^()\[\]=]*[)\]])?\s*(?::?=|:)|Out\[\d+\](?://\w+)?=)?"
+_PROMPT = r"\A\s*(?:>+|sage:|In ?\[\d+\]:=?|\(%[io]\d+\)|i\d+ :)"
+_PACKAGE = r"\b(?:LinearAlgebra|linalg)(?::-(\w+)|\[(\w+)\])"
 _DECORATION = r"(?:\s|\$|\\left\b|\\right\b|\\[\[\]]|[()\[\].,;])*"
 _LATEX = re.compile(r"\\begin\{(\w*matrix|array)\}(?:\{[lcr| ]+\})?(.*)\\end\{\1\}", re.DOTALL)
 
@@ -77,11 +79,15 @@ def _grid(tokens: Tokens, span: range) -> list[list[Tokens]]:
 def _sparse(tokens: Tokens, span: range, size: int) -> list[list[Entry]]:
     """Maple's {(1, 2) = x}, which counts from 1, and Sage's {(0, 1): x}."""
     rows: list[list[Entry]] = [["0"] * size for _ in range(size)]
+    given = set[tuple[int, int]]()
     for item in filter(None, tokens.split(span, (",",))):
         found = re.fullmatch(r"\( (\d{1,9}) , (\d{1,9}) \) ([=:])", tokens.joined(item[:6]))
         i, j = (int(found[k]) - (found[3] == "=") for k in (1, 2)) if found else (-1, -1)
         if not (0 <= i < size and 0 <= j < size):
             raise tokens.error(item.start, "expected the row and the column of an entry of the matrix")
+        if (i, j) in given:
+            raise tokens.error(item.start, "this entry of the matrix is given twice")
+        given.add((i, j))
         rows[i][j] = part(tokens, item[6:])
     return rows
 
@@ -121,6 +127,8 @@ def _maple_angles(text: str) -> Sequence[Sequence[Entry]]:
     if not tokens.is_bracket(tokens.whole):
         raise _no_matrix()
     columns = tokens.split(tokens.whole[1:-1], ("|",))
+    if not {"|", ";"}.intersection(tokens.present) and "," in tokens.present:
+        raise InputError("with commas alone this is one column: write <<a, c>|<b, d>> or <a, b; c, d>")
     if len(columns) == 1 or ";" in tokens.present:
         return _grid(tokens, tokens.whole)
     cells = [_cells(tokens, span[1:-1] if tokens.is_bracket(span) else span, False) for span in columns]
@@ -177,6 +185,7 @@ def _json(text: str, naming: Naming) -> tuple[Sequence[Sequence[Entry]], Naming]
 def split_matrix(text: str, naming: Naming) -> tuple[Sequence[Sequence[Entry]], Naming]:
     """The entries of a matrix, unread, and what the text adds to the naming."""
     text = re.sub(r"(?m)^[ \t]*(?:#(?![1^])|```|//).*|\(\*(?s:.*?)\*\)", "", text)
+    text = re.sub(_PACKAGE, r"\1\2", re.sub(_PROMPT, "", text))
     if found := _json(text, naming):
         return found
     if latex := _LATEX.search(text):
@@ -193,13 +202,15 @@ def split_matrix(text: str, naming: Naming) -> tuple[Sequence[Sequence[Entry]], 
         return _maple_angles(body), naming
     lines = [line for line in body.splitlines() if line.strip(" \t,;")]
     if len(lines) > 1 and not re.match(
-        r"[\[{]|[\w.]*(?:[Mm]atrix|Mat|array)\w*\s*[(\[]|\(\s*[(\[][^\n]*,", body
+        r"[\[{]|[\w.]*(?:[Mm]atrix|Mat|array)\w*\s*[(\[{]|\(\s*[(\[][^\n]*,", body
     ):
         return _table(lines), naming
     # Inside one bracket, a new line starts a row unless commas or brackets show the rows.
     if len(lines) > 1 and re.fullmatch(r"\[\s*+[^,;\[\]{}]+\]", body):
         return _table(list(filter(str.strip, body[1:-1].splitlines()))), naming
     tokens = Tokens(re.sub("[\"'“”‘’]", " ", body))
+    if tokens.words[:2] == ["matrix", "{"]:  # Macaulay2
+        return _grid(tokens, tokens.whole[1:]), naming
     if call := re.match(rf"{_CALL}(?= [(\[])", tokens.joined(tokens.whole[:4])):
         bracket = tokens.whole[len(call[0].split()) :]
         if not tokens.is_bracket(bracket):

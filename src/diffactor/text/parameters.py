@@ -12,7 +12,7 @@ from diffactor.text.idioms import KEYWORDS, NAME
 from diffactor.text.limits import MAX_NAME, MAX_PARAMETERS
 from diffactor.text.tokens import Tokens, shortened
 
-_DECLARE = "declare it with --parameters (parameters= in Python)"
+DECLARE = "declare it with --parameters (parameters= in Python)"
 _FUNCTION = re.compile(
     r"(?:a|ar|arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|log(?:2|10)?|ln|lg|abs|erfc?|sgn|sign|int|sum|prod|lim",
     re.IGNORECASE,
@@ -140,20 +140,20 @@ class Scrutiny:
         if objection := self.as_function(name):
             return objection
         if _NO_NUMBER.fullmatch(name):
-            return f"unexpected {quoted}: if it is a parameter, {_DECLARE}"
+            return f"unexpected {quoted}: if it is a parameter, {DECLARE}"
         if _TRANSCENDENTAL.fullmatch(name):
-            return f"{quoted} is not an algebraic number: to treat it as a parameter, {_DECLARE}"
+            return f"{quoted} is not an algebraic number: to treat it as a parameter, {DECLARE}"
         if objection := self.against_declared(name) or self._as_call(name):
             return objection
         if self._may_differentiate(name):
             return (
                 f"{quoted} could be a derivation, but the variable is {self._variable}:"
-                f" if it is a parameter, {_DECLARE}"
+                f" if it is a parameter, {DECLARE}"
             )
         if other := self._as_power(name) or self._as_product(name):
-            return f"{quoted} could be one name or {other}, or {_DECLARE}"
+            return f"{quoted} could be one name or {other}, or {DECLARE}"
         if not is_symbol(name) and (self._is_function or self._lacks_sign(name)):
-            return f"unexpected word {quoted}: if it is a parameter, {_DECLARE}"
+            return f"unexpected word {quoted}: if it is a parameter, {DECLARE}"
         return None
 
     def _unknown_function(self, name: str) -> str:
@@ -178,7 +178,7 @@ class Scrutiny:
                 return self._unknown_function(name)
             is_shift = re.fullmatch(r"[nkmj] [-+] \d+", tokens.joined(inside))
             if is_shift or name in _USUAL_FUNCTIONS or self._variable in tokens.joined(inside).split():
-                return f"{name}(...) could be a function or the product {name}*(...): write *, or {_DECLARE}"
+                return f"{name}(...) could be a function or the product {name}*(...): write *, or {DECLARE}"
         return None
 
     def _may_differentiate(self, name: str) -> bool:

@@ -21,13 +21,15 @@ from diffactor.text.shifts import SHIFT, TERM, Linear
 from diffactor.text.tokens import Tokens, shortened
 
 _EXAMPLE = "write it like (n+2)*a(n+1) = (4*n+2)*a(n)"
-_CALLS = ("RSolve", "RSolveValue", "RecurrenceTable", "rsolve", "solve_rec")
+_CALLS = ("RSolve", "RSolveValue", "RecurrenceTable", "rsolve", "solve_rec", "rectodiffeq", "rectoproc")
 # Words of the OEIS that only separate a recurrence, its range and its initial values.
 _SEPARATORS = (",", ";", "for", "For", "all", "forall", "with", "With", "and", "if", "when", "thereafter")
 _HEADING = re.compile(
-    r"\A(?:\s*(?:%F\s+A\d+|[A-Za-z ]*D-finite,? with recurrence:?|[A-Za-z][A-Za-z -]+:(?!=)))+"
+    r"\A(?:\s*(?:%F\s+A\d+|[A-Za-z ]*D-finite,? with recurrence:?|[A-Za-z][A-Za-z -]+(?<!gfun):(?!=)))+"
 )
-_SIGNATURE = re.compile(r"(?<=[.\s])-\s+_[^_\n]+_[^\n]*")
+# In the OEIS's files a name stands between underscores, and on its pages only the date shows it.
+_DATED_NAME = r"(?:[A-Z][\w.'’-]*)(?: [^\W\d][\w.'’-]*){0,6}, [A-Z][a-z]{2} (?:\d{1,2} )?\d{4}"
+_SIGNATURE = re.compile(rf"(?<=[.\s])(?:-\s+(?:_[^_\n]+_|{_DATED_NAME})|\[{_DATED_NAME}\])[^\n]*")
 _INTEGER = r"(?:- )?\d{1,9}"
 # The token for "from n = k on" is "@start:n:k", and that for a(k) is "@value:k".
 _START = "@start"
@@ -42,14 +44,11 @@ def _as_statements(text: str) -> str:
     text = _HEADING.sub(_blank, _SIGNATURE.sub(_blank, text))
     text = re.sub(r"[₀-₎ₖₘₙ]+", lambda match: f"_{{{unicodedata.normalize('NFKC', match[0])}}}", text)
     lines = re.sub(r"(?<!\.)\.(?=\s|\Z)", ";", text).split("\n")
+    is_equation = False
     for k, following in enumerate(lines[1:]):
         line = lines[k].partition("#")[0].rstrip()
-        if (
-            "=" in line
-            and "=" in following
-            and re.search(r"[\w)\]}]\Z", line)
-            and re.match(r"\s*[\w(]", following)
-        ):
+        is_equation = is_equation or "=" in line
+        if is_equation and re.search(r"[\w)\]}]\Z", line) and re.match(r"\s*(?=[\w(]).*=", following):
             lines[k] = line + ";"
     return "\n".join(lines)
 
@@ -60,6 +59,13 @@ def _integer(text: str | None) -> int:
 
 def _unwrap(tokens: Tokens) -> None:
     """Take off a label, a solver's call and the brackets of a list."""
+    tokens.rewrite(r"gfun (?:: - (\w+)|\( (\w+) \))", r"\1\2")
+    tokens.rewrite(r"\A\( (.*) , ogf \)\Z", r"\1")
+    tokens.rewrite(rf"; (?:Table|Array) \( {NAME} (?:\( {NAME} \) )?, [^;=]*\Z", "")
+    tokens.rewrite(r"formal([a-z])", r"\1")
+    tokens.rewrite(
+        rf"DifferenceRoot \( Function \( \( {NAME} , {NAME} \) , (.*?) \) \)(?: \( {NAME} \))?\Z", r"\1"
+    )
     tokens.rewrite(rf"({NAME}) \( ({NAME}) _ \) :?=(?: \1 \( \2 \) =)?", r"\1 ( \2 ) =")
     words = tokens.words
     if len(words) > 2 and re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", words[0]) and words[1] in ("=", ":="):
@@ -75,6 +81,33 @@ def _unwrap(tokens: Tokens) -> None:
     tokens.rename({":=": "="})
 
 
+def _refuse_lost_braces(tokens: Tokens) -> None:
+    """Text from a rendered page has 2^2n for 2^(2n), and a_n-1 for a_(n-1)."""
+    for k, word in enumerate(tokens.words[3:], 3):
+        is_power_of_number = tokens.words[k - 2] == "^" and re.fullmatch(r"[0-9]+", tokens.words[k - 3])
+        if is_power_of_number and word in ("n", "k") and tokens.character_before(k).isdigit():
+            base, exponent = tokens.words[k - 3], tokens.words[k - 1]
+            readings = f"{base}^({exponent}{word}) or {base}^{exponent}*{word}"
+            raise tokens.error(k, f"this could mean {readings}: add brackets")
+    found = re.search(r"([A-Za-z])_([a-z][-+][0-9]+)", tokens.original)
+    if found and not re.search(rf"{found[1]}_?[({{\[][^()]*{found[2][0]}", tokens.original):
+        raise InputError(f"if {found[0]} is one term, write it {found[1]}({found[2]})")
+
+
+def _drop_argument(tokens: Tokens, name: str, index: str) -> None:
+    """The x of P_n(x) is a parameter, and no factor."""
+    terms = [k for k, word in enumerate(tokens.words) if word.startswith((TERM, "@value"))]
+    arguments = {k: re.fullmatch(rf"\( ({NAME}) \)", tokens.joined(range(k + 1, k + 4))) for k in terms}
+    letters = {k: found[1] for k, found in arguments.items() if found and found[1] != index}
+    if not letters:
+        return
+    if len(set(letters.values())) > 1 or any(tokens.words[k].startswith(TERM) for k in {*terms} - {*letters}):
+        message = f"give all the terms of {name} the same argument, or write * for a product"
+        raise tokens.error(min(letters) + 1, message)
+    for k in reversed(letters):
+        tokens.replace(k + 1, k + 4, [])
+
+
 def _mark_ranges(tokens: Tokens) -> None:
     tokens.rewrite(r"(?:> =|≥|⩾|geq?|geqslant)", ">=")
     tokens.rewrite(rf"({_INTEGER}) (?:< =|≤|⩽|leq?) ([a-z])", r"\2 >= \1")
@@ -86,6 +119,8 @@ def _mark_ranges(tokens: Tokens) -> None:
 
 def _mark_shift(tokens: Tokens) -> str | None:
     """The index, if the text is an operator in Sn, S_n, S or N, and has no terms such as S(n - 1)."""
+    if "=" not in tokens.present and not re.search(r"S(?!\[[a-z]\])", tokens.original):
+        tokens.rewrite(r"S \( ([a-z]) \)", r"S\1")  # Mathematica's HolonomicFunctions
     joined = tokens.joined(tokens.whole)
     for found in filter(None, (re.fullmatch(r"S_?([a-z])|[SN]", word) for word in tokens.present)):
         word = found[0]
@@ -186,11 +221,13 @@ def read_recurrence(text: str, naming: Naming) -> Statement:
     tokens.rename({"[": "(", "]": ")"} if "D" in tokens.present else {})  # D[n] is no derivative here
     reduce_idioms(tokens, naming.declared or ())
     _unwrap(tokens)
+    _refuse_lost_braces(tokens)
     _mark_ranges(tokens)
     name, index = _mark_terms(tokens, _mark_shift(tokens))
     tokens.rewrite(
         rf"{name}(?:(?: _)? \( ({_INTEGER}) \)|_(\d{{1,9}}))", lambda m: f"@value:{_integer(m[1] or m[2])}"
     )
+    _drop_argument(tokens, name, index)
     tokens.rewrite(r"where(?= [@,])", ",")
     _refuse_others(tokens, name, index)
     tokens.rename(dict.fromkeys(_SEPARATORS, ","))

@@ -34,6 +34,8 @@ _E, _PI = r"\e", r"\pi"
 _FUNCTION = "|".join(mark[1:] for mark in sorted(_FUNCTIONS, key=len, reverse=True))
 _MARK = rf"\\(?:{_FUNCTION})"
 _NOT_RATIONAL = frozenset({*_FUNCTIONS, _E, _PI, "sqrt", r"\root"})
+_FRACTION = r"\\frac (?:(?:[\w.]+|\\pi|\( [^()]+ \)) ){2}"
+_BARE_ARGUMENT = re.compile(rf"(?:{_FRACTION}|[0-9.]+ )?(?:(?:{NAME}|\\pi)(?: \^ \d+)? )*")
 _KINDS = "rational functions, exp, powers, log, sin, cos, sinh and cosh"
 
 
@@ -59,15 +61,13 @@ def _bracket_arguments(tokens: Tokens) -> None:
         words = tokens.words
         power = words[index + 1 : index + 3] if words[index + 1 : index + 2] == ["^"] else []
         if power and not power[-1].isdigit():
-            raise tokens.error(index, "write the power after the argument, as in sin(x)^2")
+            raise tokens.error(index, "write a power as in sin(x)^2; inverse functions are not read")
         start = index + 1 + len(power)
         if words[start : start + 1] == ["("]:
             argument = words[start : tokens.inside(start).stop + 1]
             stop = start + len(argument)
         else:
-            found = re.match(
-                rf"(?:[0-9.]+ )?(?:(?:{NAME}|\\pi)(?: \^ \d+)? )*", " ".join(words[start : start + 9]) + " "
-            )
+            found = _BARE_ARGUMENT.match(" ".join(words[start : start + 20]) + " ")
             bare = found[0].split() if found else []
             argument, stop = ["(", *bare, ")"], start + len(bare)
             following = " ".join(words[stop : stop + 2])

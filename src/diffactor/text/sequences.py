@@ -62,6 +62,7 @@ def _lines(text: str) -> list[_Line]:
     for number, raw in enumerate(text.translate(_PLAIN).splitlines(), 1):
         is_cell = re.match(r"\s*#(?:N/A|[A-Z/0]+[!?])", raw)  # a spreadsheet's error is no comment
         line = "" if raw.startswith("```") else (raw if is_cell else raw.partition("#")[0]).strip()
+        line = re.sub(r"\A%[STU] A[0-9]{6} ", "", line)  # the OEIS's own format
         if lines and lines[-1].text.endswith("\\"):
             lines[-1] = _Line(lines[-1].number, lines[-1].text[:-1] + line)
         elif line.strip(",; \t"):
@@ -105,12 +106,21 @@ def _table(rows: list[list[str]], lines: list[_Line]) -> Terms:
     return Terms(values, offset)
 
 
+def _refuse_broken_term(lines: list[_Line]) -> None:
+    """Inside brackets, a list with commas has one between any two terms, at the end of a line too."""
+    for line, following in pairwise(lines):
+        if line.text[-1].isdigit() and following.text[0].isdigit():
+            raise line.error("a comma is missing at its end, or a term is broken there: join the lines")
+
+
 def _opened(lines: list[_Line]) -> list[_Line]:
     """A list without its label, its brackets and its closing dots."""
     texts = [line.text for line in lines]
     texts[0] = _LABEL.sub("", texts[0])
     texts[-1] = texts[-1].rstrip(";:")
     if texts[0][:1] + texts[-1][-1:] in ("[]", "{}", "()"):
+        if any("," in text for text in texts):
+            _refuse_broken_term(lines)
         texts[0] = texts[0][1:]
         texts[-1] = texts[-1][:-1]
     texts[-1] = re.sub(rf"(?:{_ELLIPSIS}|(?<=[0-9])\.)\Z", "", texts[-1].rstrip())

@@ -21,7 +21,7 @@ _TOKEN = r"""
         | (?m:^)[ \t]*(?:>+|sage:|```[a-z]+(?=[ \r]*\n)|\.{3,4}:|(?<=\n)\.\.\.(?=[ ])|(?:In|Out)[ ]?\[[0-9]+\](?://\w+)?(?::?=|:)
             |\(%%[io][0-9]+\)|o[0-9]+[ ]:[ ][A-Z][^\r\n]*)
         | \\(?:begin|end)\{\w+\*?\} | \\(?:label|tag)\{[^{}]*\} | \\text\w*\{[^{}]*:\s*\}
-        | \\(?:left|right)\. | \\\[(?![A-Z][a-z]\w+\])
+        | \\(?:left|right)\. | \\\[(?![A-Z][a-z]\w*\])
         | \\[\s,;:!\\()\]] | [&~`\u200b\u2061\u2062\ufeff] )
   | (?P<plain> [-+/^()] | \*(?!\*) | [A-Za-z][A-Za-z0-9]*
         | (?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)? )
@@ -59,6 +59,7 @@ _SPELLINGS = {
     "∂": r"\partial \[PartialD]",
     "I": r"ⅈ %i \imath \[ImaginaryI]",
     "theta": r"\vartheta \Theta \[CapitalTheta] Θ",
+    "hbar": r"ℏ ħ \[HBar]",
     "sqrt": "√",
     r"\root 3": "∛",
     r"\frac": r"\dfrac \tfrac \cfrac",

@@ -27,6 +27,16 @@ _CALLS = {
 }
 _CALL = "|".join(_CALLS)
 _SETUP = r"restart|(?:with|Needs|load|depends) \( [^()]* \)"
+# The rings of Sage and Macaulay2 over the rationals, and Maple's domain if it has the usual derivation.
+_RINGS = (
+    r"from ore_algebra import (?:\*|OreAlgebra|DifferentialOperators)",
+    rf"{NAME} \. < {NAME} > = (?:(?:QQ|ZZ) \( \)|PolynomialRing \( (?:QQ|ZZ) \))",
+    rf"{NAME} \. < [DT]\w+ > = OreAlgebra \( {NAME} (?:\. fraction_field \( \) )?\)",
+    rf"{NAME} , (?P<x>{NAME}) , D(?P=x) = DifferentialOperators \( (?:QQ (?:, [^()]+)?)?\)",
+    rf"{NAME} = QQ \( (?P<y>{NAME}) , [dD](?P=y) , WeylAlgebra = > \( [^()]+ \) \)",
+    rf"_Envdiffopdomain := \( D(?P<z>{NAME}) , (?P=z) \)",
+)
+_PREAMBLE = rf"(?:{'|'.join(_RINGS)})(?: [;:])? (?=\S)|(?:{_SETUP}) [;:] "
 _SIGNS = (";", ":", ",", "=", ":=", *_CALLS)
 
 _GROUP = r"\( (?:[^()=]|\( [^()=]* \))* \)"
@@ -166,11 +176,20 @@ def _drop_conditions(tokens: Tokens) -> bool:
     return True
 
 
+def _drop_preamble(tokens: Tokens) -> None:
+    """Sage ends a statement at the end of its line, which the tokens do not show."""
+    for _ in range(_MAX_LAYERS):
+        if not (found := re.match(_PREAMBLE, tokens.joined(tokens.whole[:_LABEL_TOKENS]))):
+            return
+        tokens.keep(tokens.whole[found[0].count(" ") :])
+
+
 def unwrap(tokens: Tokens) -> str:
     """Reduce the tokens to the operator or equation. Gives the syntax that a call implies, or "auto"."""
     syntax = "auto"
     if not any(sign in tokens.present for sign in _SIGNS):
         return syntax
+    _drop_preamble(tokens)
     if "DEtools" in tokens.present:
         tokens.rewrite(rf"DEtools (?:: - ({_CALL})|\( ({_CALL}) \))", r"\1\2")
     if any(sign in tokens.present for sign in (";", ":", *_CALLS)):
