@@ -25,7 +25,10 @@ from diffactor.modular.residues import Residue, residues
 from diffactor.operators import division, skew, taylor
 from diffactor.operators.operator import Operator
 from diffactor.scheduling import costs
-from diffactor.scheduling.steps import Steps
+from diffactor.scheduling.steps import Steps, rescaled
+
+# The search for homomorphisms is a long shot, and pays for that. One that shows modulo a prime no longer is.
+LIFT_URGENCY = 0.1
 
 
 def _classes(part: Part, slopes: tuple[fmpq, ...] = ()) -> Iterator[tuple[object, fmpq, fmpq]]:
@@ -214,7 +217,8 @@ def homomorphism_basis(source: LocalData, target: LocalData, jobs: int = 1) -> S
     first = residue, [c for element in elements for c in element]
     basis = None
     while basis is None:
-        basis = yield from lift(Problem(operator.field, solve, system.cost), check, first, jobs=jobs)
+        lifting = lift(Problem(operator.field, solve, system.cost), check, first, jobs=jobs)
+        basis = yield from rescaled(lifting, LIFT_URGENCY)
     return basis
 
 

@@ -26,7 +26,7 @@ from diffactor.scheduling.steps import Steps, Undecided, finish, limited
 APPARENT_SPREAD_LIMIT = 2000
 ALGEBRAIC_APPARENT_STEPS, FEW_CONDITIONS = 12, 3
 # From this degree of a place on, its exponents are guessed modulo primes, for at most these nominal seconds.
-LARGE_PLACE_DEGREE = 12
+LARGE_PLACE_DEGREE, LARGE_PARAMETRIC_PLACE_DEGREE = 12, 6
 RATIO_GUESS_SECONDS = 1.0
 
 
@@ -138,7 +138,8 @@ class Place:
         terms = self._leading_terms or []
         if self.polynomial is None:
             return [term[0] for term in terms]
-        if self.degree + terms[-1].degree() // 8 >= LARGE_PLACE_DEGREE and not self.operator.field.parameters:
+        large = LARGE_PARAMETRIC_PLACE_DEGREE if self.operator.field.parameters else LARGE_PLACE_DEGREE
+        if self.degree + terms[-1].degree() // 8 >= large:
             guess = finish(limited(self._guessed_ratios(self.polynomial, terms), RATIO_GUESS_SECONDS))
             if not isinstance(guess, Undecided):
                 return guess

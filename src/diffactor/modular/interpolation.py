@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import prod
+from operator import mul
 from random import Random
 from typing import TypeAlias
 
@@ -44,12 +44,23 @@ class Support:
         return len(self.top) + len(self.bottom)
 
 
-def _values(monomials: Sequence[Monomial], point: Point, prime: int) -> list[nmod]:
-    powers = [
-        [nmod(c, prime) ** k for k in range(1 + max(column))]
-        for c, column in zip(point, zip(*monomials, strict=True), strict=True)
-    ]
-    return [prod(map(list.__getitem__, powers, monomial), start=nmod(1, prime)) for monomial in monomials]
+class _Table:
+    """The values of monomials at a list of points. Each row is an earlier one times one variable."""
+
+    def __init__(self, points: Sequence[Point], prime: int) -> None:
+        self._coordinates = [[nmod(c, prime) for c in row] for row in zip(*points, strict=True)]
+        self._rows = {(0,) * len(self._coordinates): [nmod(1, prime)] * len(points)}
+
+    def row(self, monomial: Monomial) -> list[nmod]:
+        missing = []
+        while monomial not in self._rows:
+            index = max(k for k, power in enumerate(monomial) if power)
+            missing.append((monomial, index))
+            monomial = (*monomial[:index], monomial[index] - 1, *monomial[index + 1 :])
+        row = self._rows[monomial]
+        for higher, index in reversed(missing):
+            row = self._rows[higher] = list(map(mul, row, self._coordinates[index]))
+        return row
 
 
 class Interpolation:
@@ -81,12 +92,10 @@ class Interpolation:
     def _fit(self, support: Support, samples: Sequence[Sample]) -> Steps[list[nmod] | None]:
         """The first solution: the coefficients of a numerator, and then of a denominator."""
         yield costs.modular_elimination(len(samples), support.size)
-        rows = []
-        for point, vector in samples:
-            value = -self._combination(vector)
-            bottom = _values(support.bottom, point, self._prime)
-            rows.append(_values(support.top, point, self._prime) + [value * c for c in bottom])
-        kernel, dimension = nmod_mat(rows, self._prime).nullspace()
+        table = _Table([point for point, _ in samples], self._prime)
+        values = [-self._combination(vector) for _, vector in samples]
+        rows = [*map(table.row, support.top), *(list(map(mul, table.row(m), values)) for m in support.bottom)]
+        kernel, dimension = nmod_mat(rows, self._prime).transpose().nullspace()
         return [kernel[k, 0] for k in range(support.size)] if dimension else None
 
     def _pruned(self, support: Support, samples: Sequence[Sample]) -> Steps[Support | None]:
@@ -157,12 +166,11 @@ class Interpolation:
             raise NoFit
         bottom = [c / solution[-1] for c in solution[size:]]
         yield costs.modular_elimination(size, len(samples[0][1]))
-        monomials = nmod_mat([_values(support.top, point, prime) for point, _ in samples[:size]], prime)
-        denominators = (sum(map(nmod.__mul__, bottom, _values(support.bottom, p, prime))) for p, _ in samples)
-        values = [
-            [d * c for c in vector] for (_, vector), d in zip(samples[:size], denominators, strict=False)
-        ]
-        return monomials.solve(nmod_mat(values, prime)).transpose().entries() + bottom
+        table = _Table([point for point, _ in samples[:size]], prime)
+        above, below = (nmod_mat(list(map(table.row, part)), prime) for part in (support.top, support.bottom))
+        denominators = (nmod_mat([bottom], prime) * below).entries()
+        values = [[d * c for c in vector] for (_, vector), d in zip(samples, denominators, strict=False)]
+        return above.transpose().solve(nmod_mat(values, prime)).transpose().entries() + bottom
 
 
 def _times_powers(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias, cast
 
 from flint import fmpq
@@ -39,6 +40,7 @@ class Monomial(NamedTuple):
 
 Dense: TypeAlias = Operator | Size
 Value: TypeAlias = Monomial | Dense
+Step: TypeAlias = Callable[[Operator, Operator], Operator]
 
 ONE = fmpq(1)
 # About a tenth of a second of work, and a step that costs no more than its bookkeeping.
@@ -80,6 +82,22 @@ def constant_of(value: Operator) -> Scalar:
     return value.numerators[0][0] if value else fmpq(0)
 
 
+def _checked_sum(first: Operator, second: Operator) -> Operator:
+    total = first + second
+    check_shape(0, _full_degree(total), parameter_degree(total))
+    return total
+
+
+def _commuting_product(left: Operator, right: Operator) -> Operator:
+    field = left.field.join(right.field)
+    terms = [(k, poly) for k, poly in enumerate(right.numerators) if poly]
+    left, numerators = left.over(field), [field.poly([])] * (left.order + right.order + 1)
+    for k, poly in terms:
+        for j, other in enumerate(left.numerators, k):
+            numerators[j] = numerators[j] + other * field.poly(poly)
+    return left.like(numerators, left.denominator * field.poly(right.denominator))
+
+
 class Expansion:
     """Sums, products and powers of values. With `commuting`, the derivation is an ordinary symbol.
 
@@ -98,6 +116,7 @@ class Expansion:
     ) -> None:
         self._variable, self._commuting, self._forecasts = variable, commuting, forecasts
         self._allowance = limits.EXPANSION_BITS + limits.EXPANSION_BITS_PER_CHARACTER * characters
+        self._fraction_bits = limits.FRACTION_BITS_PER_CHARACTER * characters
         x, derivation = generators(variable)
         self._derivation = x * derivation if theta else derivation
         self._theta, self._ground = theta, with_parameters(QQ, parameters)
@@ -113,6 +132,18 @@ class Expansion:
         self._spend(bits)
         is_late = self._allowance < limits.EXPANSION_BITS - _BITS_BEFORE_FORECAST
         return self._forecasts and is_late and bits > _SMALL_STEP_BITS
+
+    def _step(self, bits: int, forecast: Size, operands: tuple[Dense, Dense], compute: Step) -> Dense:
+        """A sum or a product with this estimated cost, or only its forecast."""
+        first, second = operands
+        if isinstance(first, Size) or isinstance(second, Size):
+            self._spend(bits)
+            return forecast
+        if forecast.has_fractions and _SMALL_STEP_BITS < bits <= self._fraction_bits:
+            result = compute(first, second)
+            self._spend(min(bits, 8 * Size.of(result).total_bits))
+            return result
+        return forecast if self._is_put_off(bits) else compute(first, second)
 
     def _with_derivation(self, formal: Dense) -> Dense:
         """Put theta for the symbol of a formal sum, whose coefficients stay on the left."""
@@ -201,11 +232,7 @@ class Expansion:
             return terms[0]
         first, second = self._add_all(terms[: len(terms) // 2]), self._add_all(terms[len(terms) // 2 :])
         a, b = Size.of(first), Size.of(second)
-        if self._is_put_off(a.cost_of_sum(b)) or isinstance(first, Size) or isinstance(second, Size):
-            return a.plus(b)
-        total = first + second
-        check_shape(0, _full_degree(total), parameter_degree(total))
-        return total
+        return self._step(a.cost_of_sum(b), a.plus(b), (first, second), _checked_sum)
 
     def _total(self, scalars: list[Scalar]) -> Scalar:
         if len(scalars) == 1:
@@ -233,24 +260,10 @@ class Expansion:
         if not left or not right:
             return right if left else left
         a, b = Size.of(left), Size.of(right)
-        order = a.order + b.order
-        check_shape(order, a.full_degree + b.full_degree, a.parameter_degree + b.parameter_degree)
+        check_shape(a.order + b.order, a.full_degree + b.full_degree, a.parameter_degree + b.parameter_degree)
         commuting = commuting or not has_variable(right)
-        if (
-            self._is_put_off(a.cost_of_product(b, commuting))
-            or isinstance(left, Size)
-            or isinstance(right, Size)
-        ):
-            return a.times(b)
-        if not commuting:
-            return left * right
-        field = left.field.join(right.field)
-        terms = [(k, poly) for k, poly in enumerate(right.numerators) if poly]
-        left, numerators = left.over(field), [field.poly([])] * (order + 1)
-        for k, poly in terms:
-            for j, other in enumerate(left.numerators, k):
-                numerators[j] = numerators[j] + other * field.poly(poly)
-        return left.like(numerators, left.denominator * field.poly(right.denominator))
+        product = _commuting_product if commuting else Operator.__mul__
+        return self._step(a.cost_of_product(b, commuting), a.times(b), (left, right), product)
 
     def multiply(self, left: Value, right: Value) -> Value:
         if (

@@ -102,6 +102,12 @@ class Size(NamedTuple):
     def full_degree(self) -> int:
         return max(self.degree, self.poles)
 
+    @property
+    def total_bits(self) -> int:
+        return (
+            (self.terms + 1) * self.spread * polynomial_bits(self.full_degree, self.bits, self.field_degree)
+        )
+
     def _spread_of_product(self, other: Size) -> int:
         """At most all pairs of terms, and at most all monomials of that degree."""
         count = max(self.parameters, other.parameters)
