@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
-from itertools import accumulate, chain, islice, repeat
+from itertools import accumulate, chain, count, islice, repeat
 from math import comb
-from operator import add, mul, rshift, sub
+from operator import add, mul, rshift
 
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, ctx, fmpq, fmpz
 from gmpy2 import gcd, mpz, unpack
@@ -167,10 +167,11 @@ def _horner(coefficients: Sequence[mpz], point: int) -> mpz:
 
 def values_from(coefficients: Sequence[mpz], start: int) -> Iterator[mpz]:
     """The values of a polynomial at start, start + 1, ..., by finite differences."""
-    values, differences = [_horner(coefficients, start + k) for k in range(len(coefficients))], []
-    while values:
-        differences.append(values[0])
-        values = list(map(sub, values[1:], values))
+    differences: list[mpz] = []
+    for coefficient in reversed(coefficients):
+        # Horner's rule: if f has the differences d_i, then n f(n) has (start + i) d_i + i d_(i-1).
+        scaled = [*map(mul, differences, count(start)), ZERO]
+        differences = list(map(add, scaled, [coefficient, *map(mul, differences, count(1))]))
     stream: Iterator[mpz] = repeat(differences.pop())
     for first in reversed(differences):
         stream = accumulate(stream, initial=first)

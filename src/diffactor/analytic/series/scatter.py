@@ -125,9 +125,9 @@ class Scatter:
         half, full, mask = mpz(1) << (width - 1), mpz(1) << width, (mpz(1) << width) - 1
         for sums, height in zip(state, self._heights, strict=True):
             inflows, lane = _total(map(mul, columns[t], lanes[-t]) for t in range(1, height + 1)), []
-            for column, divisor, inflow in zip(columns[0], columns[-1], inflows, strict=False):
+            for column, divisor in zip(columns[0], columns[-1], strict=True):
                 if height:
-                    sums += inflow
+                    sums += next(inflows)
                 first = sums & mask
                 term = (first if first < half else first - full) // divisor
                 lane.append(term)
@@ -149,11 +149,12 @@ class Scatter:
                 common = list(map(mul, real[t], map(add, above_u, above_v)))
                 to_x.append(map(sub, common, map(mul, plus[t], above_v)))
                 to_y.append(map(add, common, map(mul, minus[t], above_u)))
-            for a, a_plus_b, b_minus_a, c, d, x_inflow, y_inflow in zip(
-                real[0], plus[0], minus[0], real[-1], imag[-1], _total(to_x), _total(to_y), strict=False
+            x_inflows, y_inflows = _total(to_x), _total(to_y)
+            for a, a_plus_b, b_minus_a, c, d in zip(
+                real[0], plus[0], minus[0], real[-1], imag[-1], strict=True
             ):
                 if height:
-                    x, y = x + x_inflow, y + y_inflow
+                    x, y = x + next(x_inflows), y + next(y_inflows)
                 p, q = x & mask, y & mask
                 p, q = p if p < half else p - full, q if q < half else q - full
                 if d:
