@@ -119,6 +119,13 @@ def test_a_result_over_a_large_field_opens():
     verify(factor(Dx + sum(number * x**k for k, number in enumerate(numbers))).to_dict())
 
 
+def test_a_result_with_large_denominators_in_the_parameters_opens():
+    third = parse("2*x*Dx^3 + (6*a*x + 3*k)*Dx^2 + (6*b*x + 6*a*k)*Dx + 2*c*x + 3*b*k")
+    result = factor(third.lclm("(x^2 - x)*Dx^2 + a*Dx - 2"), over="base")
+    assert sorted(part.order for part in result) == [1, 1, 3]
+    verify(json.loads(json.dumps(result.to_dict())))
+
+
 def test_saved_pickles_of_the_other_results_stay_readable():
     saved = base64.b64decode((Path(__file__).parent / "saved_pickle_structure.txt").read_text())
     families, points, solutions, minimal, loops, vertex = pickle.loads(saved)

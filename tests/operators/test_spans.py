@@ -53,3 +53,27 @@ def test_other_processes_give_the_same_factors(monkeypatch):
 def test_a_singular_point_that_moves_with_a_parameter():
     assert parse("Dx - x").lclm("Dx - a") == parse("(x - a)*Dx^2 - (x^2 - a^2 + 1)*Dx + a*(x^2 - a*x + 1)")
     assert parse("Dx^2 - x + a").image_annihilator("Dx") == parse("(x - a)*Dx^2 - Dx - (x - a)^2")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_with_many_parameters_exponentials_still_add_and_multiply(seed):
+    rng, letters = random.Random(seed), [parse(f"{name} + 0*Dx", variable="x") for name in "abcdefgh"]
+    first, second = (rng.sample(letters, 2) for _ in range(2))
+    a, b = with_rates(first), with_rates(second)
+    others = [v for v in second if v not in first]
+    assert a.lclm(b) == with_rates(first + others)
+    assert b.image_annihilator(a) == with_rates(others)
+    assert symmetric_product(a, a) == with_rates([2 * first[0], sum(first), 2 * first[1]])
+
+
+def test_with_many_parameters_the_results_specialize():
+    a = parse("a*Dx^2 - (x + b)*Dx + c*x + d")
+    b = parse("(p*x + q)*Dx^2 + (r*x + s)*Dx + t")
+    values = dict(zip("abcdpqrst", (2, 3, 5, 7, 11, 13, 17, 19, 23), strict=True))
+
+    def special(operator):
+        return operator.specialize({name: values[name] for name in operator.parameters}).primitive()
+
+    assert special(a.lclm(b)) == special(a).lclm(special(b))
+    assert special(b.image_annihilator(a)) == special(b).image_annihilator(special(a))
+    assert special(symmetric_product(b, b)) == symmetric_product(special(b), special(b))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from diffactor.exact.annihilator import factor_within
 from diffactor.exact.commutant import invariant_kernel
 from diffactor.exact.conjugates import exponents_forbid_copies
-from diffactor.exact.homomorphisms import eigenring_action, homomorphism_basis
+from diffactor.exact.homomorphisms import LIFT_URGENCY, eigenring_action, homomorphism_basis
 from diffactor.factoring.task import Stage, Task
 from diffactor.scheduling.steps import rescaled, wait
 
@@ -25,4 +25,4 @@ def eigenring_stage(task: Task) -> Stage:
         return None
     point, actions = eigenring_action(task.operator, basis)
     kernel = invariant_kernel(task.operator.field, actions)
-    return (yield from factor_within(task.operator, point, kernel.rows))
+    return (yield from rescaled(factor_within(task.operator, point, kernel.rows), LIFT_URGENCY))

@@ -18,7 +18,7 @@ from diffactor.fields.polynomials import inverse_series, without_gcd
 from diffactor.fields.protocols import Poly
 from diffactor.modular.lifting import Problem, lift
 from diffactor.modular.residues import Residue
-from diffactor.operators import division, skew, taylor
+from diffactor.operators import division, elimination, skew, taylor
 from diffactor.operators.division import Fractions, Module
 from diffactor.operators.skew import Coefficients
 from diffactor.scheduling import costs
@@ -83,6 +83,11 @@ def operator_of(
     return operator
 
 
+def _prefers_elimination(field: Field) -> bool:
+    """One parameter is quick to interpolate. Over an extension the gcds of an elimination are slow."""
+    return len(field.parameters) > 1 and field.degree == 1
+
+
 def _basis(operator: Coefficients, residue: Residue, point: int, length: int) -> list[Poly]:
     return taylor.basis(taylor.shifted(operator, point, residue), length, residue)
 
@@ -98,6 +103,10 @@ def _divides(divisor: Coefficients, operator: Coefficients) -> bool:
 def sums(field: Field, first: Coefficients, second: Coefficients) -> list[Poly]:
     """The least common left multiple: one operator, and then that of its images of the other's solutions."""
     first, second = sorted((first, second), key=len)
+    if _prefers_elimination(field) and len(first) > 1:
+        rest, module = division.remainder(second, first), division.remainders_module(first)
+        image = [*rest.numerators, *[0 * first[-1]] * (len(first) - 1 - len(rest.numerators))]
+        return elimination.annihilator(module, [rest.denominator * c for c in second], image)
 
     def span(residue: Residue, point: int, length: int) -> list[Poly]:
         local = taylor.shifted(second, point, residue)
@@ -110,6 +119,9 @@ def sums(field: Field, first: Coefficients, second: Coefficients) -> list[Poly]:
 
 def images(field: Field, operator: Coefficients, gauge: Fractions) -> list[Poly]:
     """For the gauge(y). The gauge is a remainder modulo the operator, with as many entries as its order."""
+    module = division.remainders_module(operator)
+    if _prefers_elimination(field):
+        return elimination.annihilator(module, [gauge.denominator], gauge.numerators)
 
     def span(residue: Residue, point: int, length: int) -> list[Poly]:
         *local, denominator = taylor.shifted([*gauge.numerators, gauge.denominator], point, residue)
@@ -117,7 +129,6 @@ def images(field: Field, operator: Coefficients, gauge: Fractions) -> list[Poly]
         solutions = _basis(operator, residue, point, length + len(local))
         return [skew.applied(local, y).mul_low(inverse, length) for y in solutions]
 
-    module = division.remainders_module(operator)
     solver = SpanSolver(span, len(operator) - 1, 2 * _degree(operator, gauge.numerators))
     return operator_of(field, solver, lambda guess: division.annihilates(guess, module, gauge))
 
@@ -128,14 +139,16 @@ def products(field: Field, first: Coefficients, second: Coefficients) -> list[Po
     # The exact check is on the y^(i) z^(j). A square only has symmetric tables, and needs half of each.
     cells = list(product(range(len(first) - 1), range(len(second) - 1)))
     cells = [(i, j) for i, j in cells if i <= j or not is_square]
+    one, module = field.poly([1]), _tensor_module(first, second, cells)
+    unit = Fractions([one] + [0 * one] * (len(cells) - 1), one)
+    if _prefers_elimination(field):
+        return elimination.annihilator(module, [one], unit.numerators)
 
     def span(residue: Residue, point: int, length: int) -> list[Poly]:
         ys = _basis(first, residue, point, length)
         zs = ys if is_square else _basis(second, residue, point, length)
         return [ys[i].mul_low(zs[j], length) for i, j in cells]
 
-    one, module = field.poly([1]), _tensor_module(first, second, cells)
-    unit = Fractions([one] + [0 * one] * (len(cells) - 1), one)
     solver = SpanSolver(span, len(cells), 2 * _degree(first, second))
     return operator_of(field, solver, lambda guess: division.annihilates(guess, module, unit))
 
