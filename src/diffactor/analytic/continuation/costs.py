@@ -83,8 +83,10 @@ def prices(equation: Equation, bits: int) -> Prices | None:
     """What the devices of long steps add to the cost of a term, or None at a precision that suits none."""
     if bits >= BURST_FROM_BITS:
         return None
-    # A pole lengthens the recurrence by the order. The rest of a term costs as much as a length of 4.
-    pole = 1.1 + equation.order / (equation.length + 4) if equation.regular_at_infinity else math.inf
+    # A pole lengthens the recurrence by the order, where the rest of a term costs as much as a length of 4.
+    # It also gathers the far singular points near one place, and each of them then costs about a bit.
+    lengthened, gathered = equation.order / (equation.length + 4), equation.length / (bits + 100)
+    pole = 1.03 + lengthened + 2 * gathered if equation.regular_at_infinity else math.inf
     exact = gaussian_point(equation.field.generator) is not None
     height = min(bits, equation.height + 6 * equation.length) if exact else bits
     return Prices(pole, ((200 + bits) / (200 + height)) ** 0.7, equation.field.is_real)

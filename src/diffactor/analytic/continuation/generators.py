@@ -153,7 +153,7 @@ class LoopSystem:
     def length(self, loop: Loop) -> int:
         """About how many transitions a loop has."""
         branches = [] if loop.likely_apparent else loop.branch.lineage()
-        return 2 * sum(len(self._transitions_of(branch)[0]) for branch in branches) + 2
+        return 2 * sum(self.transport.length(self._transitions_of(branch)[0]) for branch in branches) + 2
 
     def polygon(self, loop: Loop) -> tuple[Vertex, ...]:
         base = self.origin.vertex()

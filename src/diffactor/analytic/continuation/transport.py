@@ -192,6 +192,11 @@ class Transport:
             ensure(disc)
         return refined
 
+    def length(self, transitions: Iterable[Transition]) -> int:
+        """Their number, for a guess at the bits that they lose. A long step loses as many as its legs."""
+        steps = (self._steps.get(transition.disc) for transition in transitions)
+        return sum(len(step.legs) if isinstance(step, LongStep) else 1 for step in steps)
+
     def cost(self, transitions: Iterable[Transition], bits: int) -> float:
         """Nominal seconds for the discs of these transitions that are yet to be summed."""
         discs = dict.fromkeys(transition.disc for transition in transitions)

@@ -68,6 +68,8 @@ def merged(grid: Grid, legs: Sequence[Leg], prices: Prices | None) -> list[Leg |
     """The cheapest way along the legs, by dynamic programming."""
     if not (legs and prices and grid.singularities):
         return list(legs)
+    if len(legs) == 1 and isinstance(legs[0], Step) and legs[0].decay >= 1:
+        return list(legs)  # To find out which points are apparent can cost more than this step.
     stops = [_ends(grid, legs[0])[0], *(_ends(grid, leg)[1] for leg in legs)]
     positions = list(map(grid.position, stops))
     # For each stop: the least cost to get there, and the last move of that way, with the stop before it.
