@@ -121,3 +121,16 @@ def test_the_summary_tells_what_the_rows_do_not():
 def test_a_json_list_in_a_fence(read):
     entries, _ = read('```json\n// two\n[{"operator": "Dx"}\n,\n{"operator": "Dx^2"}]\n```\n')
     assert [entry.text for entry in entries] == ["Dx", "Dx^2"]
+
+
+def test_a_third_cell_without_a_header_gets_a_warning(read):
+    (first, second), _ = read("a\tDx - x\tk\nb\tDx - x\t\n")
+    assert "add a header" in first.warning and second.warning is None
+
+
+def test_a_row_names_its_variable_where_the_text_does_not():
+    rows = [("y'' + r y", "r"), ("y'' + x y", "t"), ("Dz - 1", "x"), ("y' = y", "the radius")]
+    lines = "".join(json.dumps({"operator": text, "variable": name}) + "\n" for text, name in rows)
+    results = map(json.loads, run("batch", "-", "--jobs", "1", stdin=lines).stdout.splitlines())
+    found = {row["source"]: row["operator"] for row in results}
+    assert found == {"-:1": "Dr^2 + r", "-:2": "Dt^2 + x", "-:3": "Dz - 1", "-:4": "Dx - 1"}

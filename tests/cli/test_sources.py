@@ -64,3 +64,8 @@ def test_a_parameter_stays_one_through_a_pipe(name):
     result = json.loads(run("factor", "--json", "--over", "base", stdin=made.stdout).stdout)
     assert (result["operator"], result["parameters"]) == (f"Dx^2 - {name}", [name])
     assert made.stdout.startswith("#") == (name != "a")
+
+
+def test_a_symmetric_product_with_parameters_pipes_too():
+    made = run("symmetric-product", "Dx - theta", "Dx - 1", "--parameters", "theta")
+    assert json.loads(run("factor", "--json", stdin=made.stdout).stdout)["operator"] == "Dx - theta - 1"

@@ -10,7 +10,7 @@ import diffactor
 from diffactor.cli import status
 from diffactor.cli.common import computed, json_text, note_parameters, read_operators
 from diffactor.cli.explain import counted, listed, parameters_text
-from diffactor.cli.names import Names
+from diffactor.cli.names import Names, piped_text
 from diffactor.local.formal import Exponent, local_name
 from diffactor.operators.operator import Operator
 from diffactor.text.formats import named_text
@@ -84,7 +84,7 @@ def _minimal_annihilator(options: Namespace, operator: Operator) -> _Report:
 
 def _symmetric_product(options: Namespace, first: Operator, second: Operator) -> _Report:
     product = diffactor.symmetric_product(first, second)
-    return _Report([str(product)], {"operator": str(product)}, product)
+    return _Report([piped_text(product)], {"operator": str(product)}, product)
 
 
 def _exponent_text(exponent: Exponent) -> str:
@@ -150,11 +150,10 @@ def _output(options: Namespace, operators: list[Operator], parameters: list[str]
     if not parameters:
         return json_text(report.data) if options.json else "\n".join(report.lines)
     note = f"{parameters_text(parameters)} The answer is generic, and can differ at special values."
-    return (
-        json_text({"parameters": parameters, **report.data})
-        if options.json
-        else "\n".join([*report.lines, note])
-    )
+    if options.json:
+        return json_text({"parameters": parameters, **report.data})
+    # Beside an operator that stands alone, the note is a comment, so that another command can read both.
+    return "\n".join([*report.lines, f"# {note}" if options.command == "symmetric-product" else note])
 
 
 def run(options: Namespace) -> int:

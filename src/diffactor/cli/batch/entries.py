@@ -48,7 +48,9 @@ def _json_entry(source: str, record: object) -> Entry:
     name = None if record.get("name") is None else str(record["name"])
     if not isinstance(record.get("operator"), str):
         return Entry(source, name, 'expected a JSON object with a string "operator"', is_faulty=True)
-    return Entry(source, name, record["operator"], parameters=_declared(record.get("parameters")))
+    parameters, variable = _declared(record.get("parameters")), record.get("variable")
+    variable = variable if isinstance(variable, str) else None
+    return Entry(source, name, record["operator"], parameters=parameters, variable=variable)
 
 
 def _declared(value: object) -> tuple[str, ...] | None:

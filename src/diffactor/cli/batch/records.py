@@ -15,6 +15,7 @@ class Entry(NamedTuple):
     is_faulty: bool = False
     warning: str | None = None
     parameters: tuple[str, ...] | None = None  # if its row declares them
+    variable: str | None = None  # if its row names it
 
     @property
     def label(self) -> str:

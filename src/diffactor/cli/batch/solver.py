@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from diffactor.errors import InputError
 from diffactor.factoring.driver import Driver, Options
 from diffactor.factoring.records import NOT_EXAMINED, undecided
 from diffactor.factoring.results import Factorization
+from diffactor.operators.operator import Operator
 from diffactor.processes.worker import Stopped, Worker
 from diffactor.text.doubts import collected_warnings
 
@@ -34,12 +36,19 @@ class Settings:
     stats: bool
     over: str = "closure"
     names: Names = field(default_factory=Names)
+    row_variable: str | None = None
 
     def for_entry(self, entry: Entry) -> Settings:
         """A row's own list of parameters takes the place of --parameters."""
-        if entry.parameters is None:
-            return self
-        return replace(self, names=self.names._replace(parameters=entry.parameters))
+        names = self.names if entry.parameters is None else self.names._replace(parameters=entry.parameters)
+        return replace(self, names=names, row_variable=entry.variable)
+
+    def read(self, text: str) -> Operator:
+        """A row's variable counts unless the text contradicts it: a database may mean something else."""
+        if self.row_variable and self.names.variable is None:
+            with suppress(InputError):
+                return self.names._replace(variable=self.row_variable).read(text, self.syntax)
+        return self.names.read(text, self.syntax)
 
     def question(self, text: str) -> list[str]:
         """The options that ask for another answer, so that a row made without them does not count as done."""
@@ -72,7 +81,7 @@ def _limit_memory(send: object, megabytes: int) -> None:
 def _factor(send: Callable[[dict[str, Any]], None], text: str, settings: Settings) -> None:
     # Only JSON data leaves the child: FLINT's precision is global, so the parent's threads must not use it.
     with collected_warnings() as warnings:
-        written = settings.names.read(text, settings.syntax)
+        written = settings.read(text)
     operator = nonzero_operator(settings.names.specialized(written))
     # The rows of a database have different parameters, so a name that one lacks is as a rule no mistake.
     if operator.parameters and (unknown := settings.names.unknown_values(written.parameters)):

@@ -18,6 +18,7 @@ _COMMENTS = ("#", "%", "//", "sep=", "```")
 _QUOTED = r"""\s*("(?:[^"]|"")*"|'[^']*')\s*"""
 _QUOTED_CELL = re.compile(rf'(?:^|[{SEPARATORS}]) *"(?:[^"]++|"")*+("?)')
 _END_OF_CELL = re.compile(rf'(?:[^"]++|"")*+" *(?=[{SEPARATORS}\n]|\Z)')
+_THIRD_CELL = "the cells after the name are read as one operator: if they are columns, add a header"
 _NUMERIC_TITLES = re.compile(r"order|degree|rank|year|id|index|count|number|no\.?|n")
 
 
@@ -151,7 +152,9 @@ def table_entries(rows: Iterable[tuple[str, str]], separator: str) -> Iterator[E
         elif columns not in ([], ["name", "operator"]):
             yield _entry_under(columns, source, line, separator)
         elif parts := _split(line, separator):  # the operator may hold commas without being quoted
-            yield Entry(source, _unquoted(parts[0]), _unquoted(parts[1].rstrip(separator + " \n")))
+            text = _unquoted(parts[1].rstrip(separator + " \n"))
+            warning = _THIRD_CELL if separator == "\t" and "\t" in text.strip() else None
+            yield Entry(source, _unquoted(parts[0]), text, warning=warning)
         else:
             yield Entry(source, None, f"expected a name, {separator!r} and an operator", is_faulty=True)
 
