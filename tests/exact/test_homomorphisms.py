@@ -43,3 +43,10 @@ def test_far_exponents_do_not_hide_an_irreducible_operator():
     operator = parse("x*Dx^2 + (1 - 10^7)*Dx - 1")
     assert eigenring(operator) == [1] and decompose(operator) == [operator]
     assert homomorphisms(operator, "x*Dx - 10^9") == []
+
+
+def test_a_gauge_with_several_parameters_is_found():
+    operator = parse("Dx^2 - x*Dx - a").lclm("x^2*Dx^2 + (a*x + b)*Dx + c")
+    target = operator.image_annihilator("Dx + x")
+    maps = homomorphisms(operator, target)
+    assert len(maps) == 2 and not any(target * element % operator for element in maps)

@@ -158,6 +158,15 @@ def test_each_family_of_exponential_solutions_has_its_own_field():
     assert not any(operator % right for family in families for right in family.right_factors)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_exponential_solutions_survive_the_apparent_points_of_other_factors(seed):
+    rng = random.Random(seed)
+    operator = gauged(rng, (Dx**2 - 2).lclm(x * Dx - THIRD).lclm(Dx - x).lclm(AIRY))
+    families = exponential_solutions(operator)
+    assert sorted(family.integrand.field.degree for family in families) == [1, 1, 2, 2]
+    assert not any(operator % right for family in families for right in family.right_factors)
+
+
 def altered(operator, change):
     data = saved(factor(operator, over="base"))
     change(data, data["factors"][0])

@@ -25,11 +25,13 @@ from diffactor.factoring.maps import proved_homomorphisms
 from diffactor.factoring.minimal import MinimalAnnihilator, minimal
 from diffactor.factoring.search import EXACT_ALLOWANCE
 from diffactor.fields.constants import Field, common_field
+from diffactor.fields.polynomials import inverse_modulo
 from diffactor.local.places import place_at, singular_places
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator, rational_basis
 from diffactor.operators import spans
 from diffactor.operators.operator import Operator, OperatorLike
 from diffactor.operators.relative import conjugates
+from diffactor.operators.splitting import apparent_part
 from diffactor.printing.formulas import Formula, FormulaList, Spelling
 from diffactor.processes.locking import exclusive
 from diffactor.scheduling.steps import Undecided, finish, limited
@@ -108,12 +110,29 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
     for part, absolute in zip(result.factors[::-1], result.absolute_factors[::-1], strict=True):
         if absolute is not None and absolute.order == 1:
             is_known = any(rational_solutions(part.twist(-known)) for known in integrands)
-            integrands += [] if is_known else [-absolute.monic().coefficient(0)]
+            integrands += [] if is_known else [_integrand(absolute, operator)]
     families = []
     for integrand in integrands:
         if multipliers := rational_solutions(operator.twist(-integrand)):
             families += _conjugate_families(_simplest_family(integrand, multipliers), operator.field)
     return FormulaList(families)
+
+
+def _integrand(first_order: Operator, operator: Operator) -> Operator:
+    """y'/y for a factor's solution y, less its poles where the operator is regular.
+
+    There y is meromorphic, so those partial fractions are the logarithmic derivative of a rational function.
+    """
+    quotient = -first_order.monic().coefficient(0)
+    if not quotient:
+        return quotient
+    (top,), bottom = quotient.numerators, quotient.denominator
+    apparent = apparent_part(bottom, quotient.field.poly(operator.primitive().numerators[-1]))
+    if not apparent.degree():
+        return quotient
+    poles = bottom // apparent
+    rest = top % poles * inverse_modulo(apparent, poles) % poles if poles.degree() else 0 * top
+    return quotient.like([top // bottom * poles + rest], poles)
 
 
 def _conjugate_families(family: ExponentialSolutions, base: Field) -> list[ExponentialSolutions]:

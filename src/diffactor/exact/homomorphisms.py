@@ -107,6 +107,22 @@ def _same(first: Poly | None, second: Poly | None) -> bool:
     return first is second if first is None or second is None else first == second
 
 
+def _echelon(vectors: list[list[Poly]]) -> list[list[Poly]]:
+    """The reduced echelon form by highest terms. One by initial values would have far larger coefficients."""
+    rows = list(vectors)
+    for index in range(len(rows)):
+        if not any(map(any, rows[index:])):
+            break
+        column, degree, best = max(
+            (j, c.degree(), k) for k in range(index, len(rows)) for j, c in enumerate(rows[k]) if c
+        )
+        scale = 1 / rows[best][column][degree]
+        pivot = [c * scale for c in rows.pop(best)]
+        rows = [[c - p * row[column][degree] for c, p in zip(row, pivot, strict=True)] for row in rows]
+        rows.insert(index, pivot)
+    return rows
+
+
 class HomomorphismSystem:
     """The conditions on C, modulo a prime, that the coefficients times the denominator are polynomials."""
 
@@ -163,10 +179,8 @@ class HomomorphismSystem:
                 sum((m[j].truncate(end) * weight for weight, m in terms), 0 * denominator)
                 for j, end in enumerate(ends)
             ]
-            elements.append(
-                taylor.shifted(skew.without_content([*numerators, denominator]), -self._point, residue)
-            )
-        return elements
+            elements.append(taylor.shifted(numerators, -self._point, residue))
+        return [skew.without_content([*element, unshifted[-1]]) for element in _echelon(elements)]
 
     def holds(self, element: Sequence[Poly], ring: Ring) -> bool:
         """Whether the element, as `solve` writes it, is a homomorphism."""

@@ -263,6 +263,16 @@ def without_gcd(polys: Sequence[AnyPoly]) -> tuple[AnyPoly, list[AnyPoly]]:
     return common**0, list(polys)
 
 
+def inverse_modulo(poly: AnyPoly, modulus: AnyPoly) -> AnyPoly:
+    """By Euclid's algorithm, for coprime polynomials and a modulus of positive degree."""
+    previous, current, before, cofactor = modulus, poly % modulus, 0 * modulus, modulus**0
+    while current.degree() > 0:
+        quotient = previous // current
+        previous, current = current, previous - quotient * current
+        before, cofactor = cofactor, before - quotient * cofactor
+    return cofactor * (1 / current[0])
+
+
 def inverse_series(poly: AnyPoly, length: int) -> AnyPoly:
     """By Newton's iteration. ZeroDivisionError without a constant term, where FLINT's own would abort."""
     inverse = poly**0 * (1 / poly[0])
