@@ -3,6 +3,7 @@ import random
 import pytest
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
+from diffactor import parse
 from diffactor.api.numerics import monodromy, transition_matrix
 from diffactor.fields.isolation import are_clustered, ball_poly_roots, integer_poly_roots
 from diffactor.fields.roots import Roots
@@ -59,3 +60,8 @@ def test_exponents_in_a_cluster():
     """The solutions are x^(1/3 ± √2/10^400)."""
     matrix = transition_matrix("(x*Dx - 1/3)^2 - 2/10^800", [0, 8])
     assert all(matrix[0, k].overlaps(2 + arb(0, 1e-300)) for k in range(2))
+
+
+def test_the_parser_tells_clustered_roots_apart():
+    root = parse("RootOf((_Z + 1)^3 + 2/10^600, index=1) + 0*Dx")
+    assert (root + 1) ** 3 == parse("-2/10^600 + 0*Dx")

@@ -66,7 +66,10 @@ def _enclosed(number: Given, bits: int) -> Ball:
         value = number.ball()
     if not value.is_finite():
         raise TooWide(f"the constant {number.text} is not finite")
-    return _ball(value)
+    # A ball about 0 holds a tiny part too, whose midpoint would be a fraction of enormous length.
+    negligible = arb((1, -bits - 4 * MOST_SEPARATING_BITS))
+    parts = (arb(0, negligible) if 0 < abs(part) < negligible else part for part in (value.real, value.imag))
+    return _ball(acb(*parts))
 
 
 def enclose(

@@ -28,7 +28,7 @@ _OPTION_OR_INTEGER = re.compile(r"--?|-[ho]|--[a-z][a-z-]*(=.*)?|-[0-9]+", re.DO
 _EPILOG = """example:
   diffactor factor "(4*x^2+6*x+2)*Dx^2 + (4*x+3)*Dx - 1"
 
-exit status: 0 proved, 1 a check failed, 2 bad input, 3 undecided"""
+exit status: 0 done, 1 a check failed, 2 bad input, 3 undecided"""
 
 
 class _Parser(argparse.ArgumentParser):

@@ -12,6 +12,7 @@ from flint import acb, acb_poly, arb, ctx
 from diffactor.errors import InputError
 from diffactor.fields.constants import QQ, Field, field_of, with_parameters
 from diffactor.fields.descent import descent
+from diffactor.fields.isolation import are_clustered, ball_poly_roots, integer_poly_roots
 from diffactor.fields.matrices import charpoly, echelon
 from diffactor.fields.numbers import as_rational
 from diffactor.fields.protocols import Poly, Scalar
@@ -120,9 +121,12 @@ class Constants:
 
     def _balls(self, factor: Poly) -> list[acb]:
         if self.field is QQ:
-            return [root for root, _ in cast("list[tuple[acb, int]]", QQ.poly(factor).complex_roots())]
-        balls = acb_poly([self.field.ball(c) for c in factor.coeffs()])
-        return list(balls.roots(tol=arb(2) ** (-ctx.prec // 2), maxprec=2 * ctx.prec))
+            integral = QQ.poly(factor).numer()
+            return integer_poly_roots(integral, ctx.prec, are_clustered(integral))
+        roots = ball_poly_roots(acb_poly([self.field.ball(c) for c in factor.coeffs()]), ctx.prec // 2)
+        if not roots:
+            raise ValueError
+        return roots
 
     def radical(self, radicand: Scalar, index: int) -> Scalar:
         """The principal root."""

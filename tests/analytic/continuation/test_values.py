@@ -153,3 +153,8 @@ def test_many_points_may_be_wide_singular_repeated_or_none():
     assert all(found[0].contains(arb(x).sqrt().mid()) for x in (3.75, 4.25)) and found[1].is_zero()
     assert_encloses(acb_mat([found[2:]]), acb_mat([[2, 2, 1]]), 49)
     assert evaluate("Dx - 1", [1], [0], at=[]) == [] and evaluate("x", [], [0], at=[1, 2]) == [0, 0]
+
+
+def test_a_constant_may_be_astronomically_small():
+    (entry,) = transition_matrix("Dx - 1", [0, "exp(-10^6)"], bits=100).entries()
+    assert entry.contains(1) and entry.rad() < arb(2) ** -100

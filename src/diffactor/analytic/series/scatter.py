@@ -13,7 +13,7 @@ from itertools import chain, islice, repeat
 from operator import add, mul, rshift, sub
 from typing import NamedTuple
 
-from gmpy2 import mpz
+from gmpy2 import mpz, xmpz
 
 from diffactor.analytic.series.packing import Slots, largest_bits
 from diffactor.analytic.series.recurrence import Recurrence, derivative, values_from
@@ -123,7 +123,7 @@ class Scatter:
         """The lanes of the terms of one run, and the packed sums after them."""
         (columns,), lanes, after = parts, list[Run](), []
         half, full, mask = mpz(1) << (width - 1), mpz(1) << width, (mpz(1) << width) - 1
-        for sums, height in zip(state, self._heights, strict=True):
+        for sums, height in zip(map(xmpz, state), self._heights, strict=True):  # these change in place
             inflows, lane = _total(map(mul, columns[t], lanes[-t]) for t in range(1, height + 1)), []
             for column, divisor in zip(columns[0], columns[-1], strict=True):
                 if height:
@@ -131,9 +131,10 @@ class Scatter:
                 first = sums & mask
                 term = (first if first < half else first - full) // divisor
                 lane.append(term)
-                sums = (sums >> width) + column * term
+                sums >>= width
+                sums += column * term
             lanes.append(lane)
-            after.append(sums)
+            after.append(mpz(sums))
         return lanes, after
 
     def _complex(self, state: list[mpz], width: int, *parts: list[Run]) -> tuple[list[Run], list[mpz]]:
@@ -142,7 +143,7 @@ class Scatter:
         half, full, mask = mpz(1) << (width - 1), mpz(1) << width, (mpz(1) << width) - 1
         pairs = list(zip(real[:-1], imag[:-1], strict=True))
         plus, minus = [list(map(add, a, b)) for a, b in pairs], [list(map(sub, b, a)) for a, b in pairs]
-        for x, y, height in zip(state[::2], state[1::2], self._heights, strict=True):
+        for x, y, height in zip(map(xmpz, state[::2]), map(xmpz, state[1::2]), self._heights, strict=True):
             to_x, to_y, us, vs = [], [], Run(), Run()
             for t in range(1, height + 1):
                 above_u, above_v = lanes[-2 * t], lanes[1 - 2 * t]
@@ -154,7 +155,8 @@ class Scatter:
                 real[0], plus[0], minus[0], real[-1], imag[-1], strict=True
             ):
                 if height:
-                    x, y = x + next(x_inflows), y + next(y_inflows)
+                    x += next(x_inflows)
+                    y += next(y_inflows)
                 p, q = x & mask, y & mask
                 p, q = p if p < half else p - full, q if q < half else q - full
                 if d:
@@ -163,9 +165,14 @@ class Scatter:
                 us.append(u)
                 vs.append(v)
                 shared = a * (u + v)
-                x, y = (x >> width) + shared - a_plus_b * v, (y >> width) + shared + b_minus_a * u
+                x >>= width
+                x += shared
+                x -= a_plus_b * v
+                y >>= width
+                y += shared
+                y += b_minus_a * u
             lanes += us, vs
-            after += x, y
+            after += mpz(x), mpz(y)
         return lanes, after
 
 

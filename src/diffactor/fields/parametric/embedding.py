@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_poly, fmpz
 
+from diffactor.fields.isolation import ball_poly_roots
 from diffactor.fields.parametric.multivariate import GENERATOR, split
 from diffactor.fields.roots import ISOLATION_BITS, Roots
 
@@ -109,10 +110,9 @@ def root_values(poly: ParametricPoly) -> list[acb]:
     while True:
         with ctx.workprec(2 * bits):
             coefficients = acb_poly([poly.field.value(c) for c in poly.coeffs()])
-            try:
-                return list(coefficients.roots(tol=arb(2) ** -bits, maxprec=4 * bits))
-            except ValueError:  # the roots are too close for this precision
-                bits *= 2
+            if (roots := ball_poly_roots(coefficients, bits)) or poly.degree() < 1:
+                return roots
+        bits *= 2  # the roots are too close for this precision
 
 
 def in_order(balls: list[acb]) -> list[int]:
