@@ -23,6 +23,8 @@ LEFT_FACTOR_DELAY = 2.0
 # A seed that only looks for a factor has little time, until a relation turns up: then its costs get this
 # scale.
 SCOUT_URGENCY = 0.05
+# It is after a small factor, so before a round of more nominal seconds it waits that many times as long.
+SCOUT_ROUND_SECONDS, SCOUT_RELUCTANCE = 0.02, 4
 
 
 @dataclass
@@ -76,7 +78,10 @@ class Growth:
             work = task.local.allowance
             self.degree = self._next_degree(bound, len(every))
             ansatz = Ansatz.sized(series, every, max(orders), self.degree)
-            yield series.cost(ansatz.length) + ansatz.cost
+            cost = series.cost(ansatz.length) + ansatz.cost
+            if self.is_scout and cost > SCOUT_ROUND_SECONDS:
+                yield from wait(SCOUT_RELUCTANCE * cost)
+            yield cost
             task.enter("local to global")
             task.statistics.truncation_order = max(task.statistics.truncation_order, ansatz.length)
             least = ansatz.least_degree(series)
