@@ -38,7 +38,7 @@ def read_number(value: object) -> Given:
     if isinstance(value, arb | acb):
         if not value.is_finite():
             raise InputError("a ball must be finite")
-        return _ball(acb(value))
+        return Ball.of(_within_limits(acb(value)))
     if isinstance(value, str) and _FRACTION.fullmatch(value):
         return Ball(Point.of(fmpq(value)))
     if isinstance(value, str) and names_a_constant(value):
@@ -50,13 +50,13 @@ def read_numbers(name: str, values: object) -> list[Given]:
     return list(map(read_number, number_list(name, values)))
 
 
-def _ball(value: acb) -> Ball:
+def _within_limits(value: acb) -> acb:
     midpoints = [part.mid() for part in (value.real, value.imag)]
     if log2(value) > LARGEST_EXPONENT or any(
         log2(m) < -LARGEST_EXPONENT for m in midpoints if not m.is_zero()
     ):
         raise InputError(f"a number has a binary exponent past the limit of {LARGEST_EXPONENT}")
-    return Ball.of(value)
+    return value
 
 
 def _enclosed(number: Given, bits: int) -> Ball:
@@ -66,10 +66,11 @@ def _enclosed(number: Given, bits: int) -> Ball:
         value = number.ball()
     if not value.is_finite():
         raise TooWide(f"the constant {number.text} is not finite")
+    value = _within_limits(value)
     # A ball about 0 holds a tiny part too, whose midpoint would be a fraction of enormous length.
     negligible = arb((1, -bits - 4 * MOST_SEPARATING_BITS))
     parts = (arb(0, negligible) if 0 < abs(part) < negligible else part for part in (value.real, value.imag))
-    return _ball(acb(*parts))
+    return Ball.of(acb(*parts))
 
 
 def enclose(
