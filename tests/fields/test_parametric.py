@@ -16,7 +16,7 @@ from diffactor.fields.numbers import as_integer, as_rational
 from diffactor.fields.parametric.field import parametric_field
 from diffactor.fields.parametric.residues import Reduction, minimal_polynomial_at
 from diffactor.fields.parametric.specialization import Specialization
-from diffactor.fields.parametric.terms import poly_from_terms, scalar_from_terms, terms
+from diffactor.fields.parametric.terms import poly_from_terms, terms
 from diffactor.fields.polynomials import monic
 from diffactor.operators.operator import Operator
 
@@ -203,7 +203,7 @@ def test_terms_both_ways():
         [(1 + 3 * I, 1, 0, (2, 0)), (-I, 0, 0, (0, 1))],
         [(2, 0, 0, (1, 0)), (1, 0, 0, (0, 0))],
     )
-    assert scalar_from_terms(F, [{(1, 1): fmpq(1, 2)}], {(1, 0): 3}) == B / 6
+    assert poly_from_terms(F, [{(0, 1, 1): fmpq(1, 2)}], {(1, 0): 3})[0] == B / 6
 
 
 def test_linear_algebra():

@@ -26,6 +26,7 @@ from diffactor.factoring.minimal import MinimalAnnihilator, minimal
 from diffactor.factoring.search import EXACT_ALLOWANCE
 from diffactor.fields.constants import Field, common_field
 from diffactor.fields.polynomials import inverse_modulo
+from diffactor.fields.protocols import Poly
 from diffactor.local.places import place_at, singular_places
 from diffactor.local.rational import RationalAnsatz, first_order_annihilator, rational_basis
 from diffactor.operators import spans
@@ -106,11 +107,12 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
     result = factor(operator, over="base")
     if not result.proved:
         raise UndecidedError("a factor that is undecided may have exponential solutions")
+    singular = operator.primitive().numerators[-1]
     integrands: list[Operator] = []
     for part, absolute in zip(result.factors[::-1], result.absolute_factors[::-1], strict=True):
         if absolute is not None and absolute.order == 1:
             is_known = any(rational_solutions(part.twist(-known)) for known in integrands)
-            integrands += [] if is_known else [_integrand(absolute, operator)]
+            integrands += [] if is_known else [_integrand(absolute, singular)]
     families = []
     for integrand in integrands:
         if multipliers := rational_solutions(operator.twist(-integrand)):
@@ -118,8 +120,8 @@ def exponential_solutions(operator: OperatorLike) -> list[ExponentialSolutions]:
     return FormulaList(families)
 
 
-def _integrand(first_order: Operator, operator: Operator) -> Operator:
-    """y'/y for a factor's solution y, less its poles where the operator is regular.
+def _integrand(first_order: Operator, singular: Poly) -> Operator:
+    """y'/y for a factor's solution y, less its poles off the roots of the operator's leading coefficient.
 
     There y is meromorphic, so those partial fractions are the logarithmic derivative of a rational function.
     """
@@ -127,7 +129,7 @@ def _integrand(first_order: Operator, operator: Operator) -> Operator:
     if not quotient:
         return quotient
     (top,), bottom = quotient.numerators, quotient.denominator
-    apparent = apparent_part(bottom, quotient.field.poly(operator.primitive().numerators[-1]))
+    apparent = apparent_part(bottom, quotient.field.poly(singular))
     if not apparent.degree():
         return quotient
     poles = bottom // apparent

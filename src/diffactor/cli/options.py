@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from diffactor.text.formats import FORMATS
@@ -46,9 +47,13 @@ def _seconds(argument: str) -> float:
     return seconds
 
 
-def add_command(commands: Any, name: str, handler: str, summary: str) -> argparse.ArgumentParser:
+def add_command(
+    commands: Any, name: str, handler: str, summary: str, aliases: Sequence[str] = ()
+) -> argparse.ArgumentParser:
     description = summary[0].upper() + summary[1:] + "."
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=description)
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, aliases=aliases, help=summary, description=description
+    )
     parser.set_defaults(handler=handler)
     return parser
 

@@ -5,17 +5,23 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from diffactor.cli.options import add_names, add_output, add_syntax, add_timeout, count, numbers, text
+from diffactor.cli.options import (
+    add_command,
+    add_names,
+    add_output,
+    add_syntax,
+    add_timeout,
+    count,
+    numbers,
+    text,
+)
 
 
 def _command(commands: Any, name: str, summary: str, wanted: str) -> argparse.ArgumentParser:
     """Each answers to its name in Python too."""
-    aliases = [name.replace("-", "_")] * ("-" in name)
-    description = summary[0].upper() + summary[1:] + "."
-    parser: argparse.ArgumentParser = commands.add_parser(
-        name, aliases=aliases, help=summary, description=description
-    )
-    parser.set_defaults(handler=f"sources.{name.replace('-', '_')}", wanted=wanted)
+    python_name = name.replace("-", "_")
+    parser = add_command(commands, name, f"sources.{python_name}", summary, [python_name] * ("-" in name))
+    parser.set_defaults(wanted=wanted)
     parser.add_argument(
         "source", nargs="?", type=text, help=f"{wanted}, a file, or - for standard input (the default)"
     )

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from diffactor.fields.polynomials import inverse_modulo
 from diffactor.fields.protocols import Poly, Scalar
 from diffactor.operators.operator import Operator
 from diffactor.printing.formulas import Spelling
@@ -51,15 +52,6 @@ def _derivative(function: Operator) -> Operator:
     return (function.like([0, 1]) * function).coefficient(0)
 
 
-def _inverse(poly: Poly, modulus: Poly) -> Poly:
-    """The inverse modulo a coprime polynomial, by Euclid's algorithm."""
-    previous, current, u, v = modulus, poly % modulus, 0 * modulus, modulus**0
-    while current.degree() > 0:
-        quotient = previous // current
-        previous, current, u, v = current, previous - quotient * current, v, u - quotient * v
-    return v / current[0]
-
-
 def _hermite_reduction(integrand: Operator, poles: list[tuple[Poly, int]]) -> tuple[Operator, Operator]:
     """(g, h) with integrand = g' + h, where h has only simple poles and vanishes at infinity."""
     if not integrand:
@@ -72,7 +64,7 @@ def _hermite_reduction(integrand: Operator, poles: list[tuple[Poly, int]]) -> tu
             continue
         others = bottom // pole**multiplicity
         slope = others * pole.derivative()
-        inverse, digits = _inverse(slope, pole), []
+        inverse, digits = inverse_modulo(slope, pole), []
         for k in range(multiplicity - 1, 0, -1):
             # (b/pole^k)' = b'/pole^k - k*b*pole'/pole^(k+1), so this b cancels the pole of order k + 1.
             b = (top % pole) * inverse % pole / -k

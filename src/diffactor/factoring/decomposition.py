@@ -2,8 +2,7 @@
 
 By Fitting's lemma the generalised eigenspaces of an element of the eigenring are direct summands. The kernel
 of the trace form tr(AB) is the radical, and the operator is indecomposable when the quotient by it is a
-division
-algebra: then the eigenring has no idempotent but 0 and 1.
+division algebra: then the eigenring has no idempotent but 0 and 1.
 """
 
 from __future__ import annotations

@@ -9,6 +9,7 @@ from diffactor.exact.homomorphisms import homomorphism_basis
 from diffactor.factoring.search import EXACT_ALLOWANCE, search
 from diffactor.factoring.task import Irreducible, Task
 from diffactor.fields import matrices
+from diffactor.fields.polynomials import least_common_multiple
 from diffactor.local.analysis import LocalData
 from diffactor.operators.operator import Operator
 from diffactor.scheduling.steps import Steps, finish, interleave, limited, wait
@@ -42,10 +43,9 @@ def _by_schur(source: Operator, target: Operator) -> Steps[list[Operator] | None
 
 
 def _in_echelon_form(basis: list[Operator]) -> list[Operator]:
-    """The same span, in a basis that does not depend on the point where it was computed."""
-    first, denominator = basis[0], basis[0].denominator
-    for element in basis:
-        denominator *= element.denominator // element.denominator.gcd(denominator)
+    """The same span, in a basis that does not depend on the bounds with which it was computed."""
+    first = basis[0]
+    denominator = least_common_multiple((element.denominator for element in basis), first.field.poly([1]))
     scaled = [first.like([denominator]) * element for element in basis]
     length, order = 1 + max(element.degree for element in scaled), max(element.order for element in scaled)
     vectors = (element.as_vector(order + 1).numerators for element in scaled)

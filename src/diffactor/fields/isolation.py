@@ -66,21 +66,26 @@ def ball_poly_roots(poly: acb_poly, bits: int) -> list[acb]:
     return roots if all(root.rad() < tolerance for root in roots) else []
 
 
-def _enclosed(poly: acb_poly) -> list[acb]:
-    """Disjoint balls with one root in each, or an empty list.
+def root_discs(poly: acb_poly, centres: list[acb]) -> list[acb]:
+    """Balls around as many centres as the degree. If they are finite and disjoint, each holds one root.
 
     For n distinct centres z, the roots of a monic f of degree n lie in the discs of radius
     n |f(z)| / (product of the distances from z to the other centres), and a disc apart holds just one: they
     contain the discs of Gershgorin's theorem that `balls.clusters` describes.
     """
     degree, balls = poly.degree(), []
-    if poly[degree].contains(0) or not all(map(acb.is_finite, poly.coeffs())):
-        return []
-    centres = _approximate_roots(poly)
     for k, z in enumerate(centres):
         slope = prod((z - other for other in centres[:k] + centres[k + 1 :]), start=poly[degree])
         error = arb(0, (degree * poly(z) / slope).abs_upper())
         balls.append(z + acb(error, error))
+    return balls
+
+
+def _enclosed(poly: acb_poly) -> list[acb]:
+    """Disjoint balls with one root in each, or an empty list."""
+    if poly[poly.degree()].contains(0) or not all(map(acb.is_finite, poly.coeffs())):
+        return []
+    balls = root_discs(poly, _approximate_roots(poly))
     apart = all(map(acb.is_finite, balls)) and not any(u.overlaps(v) for u, v in combinations(balls, 2))
     return balls if apart else []
 

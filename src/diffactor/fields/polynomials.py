@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 from itertools import count, zip_longest
 from typing import TYPE_CHECKING, Any, cast
@@ -261,6 +261,14 @@ def without_gcd(polys: Sequence[AnyPoly]) -> tuple[AnyPoly, list[AnyPoly]]:
             return common, quotients
         common = reduce(lambda found, poly: found.gcd(poly), others, common)
     return common**0, list(polys)
+
+
+def least_common_multiple(polys: Iterable[AnyPoly], one: AnyPoly) -> AnyPoly:
+    """It is monic if the polynomials are."""
+    common = one
+    for poly in polys:
+        common *= poly // common.gcd(poly)
+    return common
 
 
 def inverse_modulo(poly: AnyPoly, modulus: AnyPoly) -> AnyPoly:

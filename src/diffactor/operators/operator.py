@@ -9,7 +9,7 @@ from typing import Any, Protocol, SupportsIndex, TypeAlias, cast
 from diffactor.errors import InputError
 from diffactor.fields.constants import QQ, Field, common_field, field_of
 from diffactor.fields.conversion import integer_of, is_scalar, scalar_of
-from diffactor.fields.polynomials import without_gcd
+from diffactor.fields.polynomials import least_common_multiple, without_gcd
 from diffactor.fields.protocols import Poly, PolyLike, ScalarLike
 from diffactor.operators import bridge, division, skew, spans
 from diffactor.printing import render
@@ -413,9 +413,7 @@ def _cleared(
         raise InputError(f"the coefficients have different variables, {' and '.join(sorted(names))}")
     field = common_field(field, *(f.field for f in functions))
     functions = [f.over(field) for f in functions]
-    common = field.poly([1])
-    for f in functions:
-        common *= f.denominator // common.gcd(f.denominator)
+    common = least_common_multiple((f.denominator for f in functions), field.poly([1]))
     cleared: list[Coefficient | OperatorLike] = [
         f.numerators[0] * (common // f.denominator) if f else 0 for f in functions
     ]

@@ -160,11 +160,6 @@ def lattice(dimension: int, bits: int) -> float:
     return 100 * CALL + 4 * CALL * dimension**2 * words * (1 + words / 300) * (1 + dimension**2 / 100)
 
 
-def remainders(entries: int, bits: int) -> float:
-    """One more prime for a vector that is known to that many bits."""
-    return 20 * CALL + entries * (2 * OBJECT + WORD * bits / 16)
-
-
 def fractions(entries: int, bits: int, field_degree: int) -> float:
     """Reading that many entries off their residues, once their denominator is known."""
     words = 1 + bits / 64

@@ -14,6 +14,7 @@ from typing import TypeAlias
 from flint import fmpq_poly, fmpz_poly
 
 from diffactor.fields.constants import QQ, Field, common_field
+from diffactor.fields.polynomials import least_common_multiple
 from diffactor.fields.protocols import Poly
 from diffactor.operators import skew
 from diffactor.operators.division import Fractions
@@ -30,10 +31,7 @@ MOST_AT_ONCE = 4
 
 
 def _common_denominator(field: Field, functions: Iterable[Operator]) -> Poly:
-    common = field.poly([1])
-    for denominator in (field.poly(f.denominator) for f in functions):
-        common *= denominator // common.gcd(denominator)
-    return common
+    return least_common_multiple((field.poly(f.denominator) for f in functions), field.poly([1]))
 
 
 def cleared(field: Field, functions: Iterable[Operator]) -> Fractions:

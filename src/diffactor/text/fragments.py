@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,11 +16,11 @@ from diffactor.operators.operator import Operator
 from diffactor.printing.letters import matching
 from diffactor.text.constants import over_smallest_field
 from diffactor.text.grammar import NUMBER
-from diffactor.text.idioms import KEYWORDS, NAME, ROOT_FUNCTIONS, defined_names
+from diffactor.text.idioms import ROOT_FUNCTIONS
 from diffactor.text.limits import MAX_NESTING
 from diffactor.text.parameters import Scrutiny, require_few, respell
 from diffactor.text.reader import Reader
-from diffactor.text.symbols import Symbols
+from diffactor.text.symbols import Symbols, other_names
 from diffactor.text.tokens import Tokens, shortened
 
 Value = TypeVar("Value")
@@ -64,8 +63,7 @@ def part(tokens: Tokens, *spans: range) -> Tokens:
 
 
 def names_in(tokens: Tokens) -> list[str]:
-    reserved = {*KEYWORDS, "i", *defined_names(tokens.words)}
-    return [word for word in tokens.present if word not in reserved and re.fullmatch(NAME, word)]
+    return other_names(tokens, ["i"])
 
 
 def function_symbols(tokens: Tokens, variable: str, naming: Naming) -> Symbols:

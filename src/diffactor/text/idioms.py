@@ -125,6 +125,12 @@ def is_derivative(word: str, present: Collection[str]) -> bool:
     )
 
 
+def equation_sides(tokens: Tokens, span: range) -> list[range]:
+    """Those of `left = right`, or of SymPy's Eq(left, right)."""
+    is_call = tokens.words[span.start] == "Eq" and tokens.is_bracket(span[1:])
+    return tokens.split(span[2:-1], (",",)) if is_call else tokens.split(span, ("=",))
+
+
 def has_derivative(tokens: Tokens, span: range) -> bool:
     return any(is_derivative(word, tokens.present) for word in set(tokens.words[span.start : span.stop]))
 

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 
 from diffactor.errors import InputError
-from diffactor.text.idioms import NAME, has_derivative, is_derivative
+from diffactor.text.idioms import NAME, equation_sides, has_derivative, is_derivative
 from diffactor.text.tokens import Tokens
 
 
@@ -142,8 +142,7 @@ def not_homogeneous(unknown: str | None) -> str:
 
 def right_side_term(tokens: Tokens, unknown: str | None, index: int) -> range | None:
     """The term of an equation at this index, if it is a function in which the unknown has no part."""
-    is_call = tokens.words[0] == "Eq" and tokens.is_bracket(tokens.whole[1:])
-    sides = tokens.split(tokens.whole[2:-1], (",",)) if is_call else tokens.split(tokens.whole, ("=",))
+    sides = equation_sides(tokens, tokens.whole)
     if "where" in tokens.present or len(sides) > 2:
         return None
     terms = (term for side in sides[unknown is None :] for term in tokens.split(side, ("+", "-")))

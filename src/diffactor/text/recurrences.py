@@ -16,7 +16,7 @@ from diffactor.printing import render
 from diffactor.sources.elementary import constant_value
 from diffactor.sources.recurrences import Recurrence
 from diffactor.text.fragments import Fragments, Naming, function_symbols, part
-from diffactor.text.idioms import KEYWORDS, NAME, reduce_idioms
+from diffactor.text.idioms import KEYWORDS, NAME, equation_sides, reduce_idioms
 from diffactor.text.shifts import SHIFT, TERM, Linear
 from diffactor.text.tokens import Tokens, shortened
 
@@ -173,16 +173,11 @@ def _clauses(tokens: Tokens, span: range) -> list[range]:
     return clauses
 
 
-def _sides(tokens: Tokens, clause: range) -> list[range]:
-    is_call = tokens.words[clause.start] == "Eq" and tokens.is_bracket(clause[1:])
-    return tokens.split(clause[2:-1], (",",)) if is_call else tokens.split(clause, ("=",))
-
-
 def _initial_values(fragments: Fragments, clauses: list[range], name: str) -> dict[int, Scalar]:
     """From a(0) = 1 and a(0) = a(1) = 1."""
     tokens, values = fragments.tokens, dict[int, Scalar]()
     for clause in clauses:
-        *terms, last = _sides(tokens, clause)
+        *terms, last = equation_sides(tokens, clause)
         indices = [re.fullmatch(r"@value:(-?\d+)", tokens.joined(term)) for term in terms]
         if not indices or not all(indices):
             message = f"expected an initial value such as {name}(0) = 1, or a range such as 'for n >= 2'"
@@ -236,7 +231,7 @@ def read_recurrence(text: str, naming: Naming) -> Statement:
     for clause in _clauses(tokens, fragments.body):
         marks = {word.partition(":")[0] for word in part(tokens, clause).present}
         (ranges if _START in marks else equations if marks & {TERM, SHIFT} else others).append(clause)
-    if len(equations) != 1 or len(sides := _sides(tokens, equations[0])) > 2:
+    if len(equations) != 1 or len(sides := equation_sides(tokens, equations[0])) > 2:
         raise tokens.error(equations[-1].start if equations else 0, f"give one recurrence: {_EXAMPLE}")
     if stray := [k for k in equations[0] if tokens.words[k].startswith("@value")]:
         raise tokens.error(stray[0], f"write the value of this term of {name} in its place")

@@ -14,7 +14,7 @@ from diffactor.operators.operator import Operator
 from diffactor.sources.elementary import Elementary, constant_value
 from diffactor.text.constants import Constants
 from diffactor.text.fragments import Factor, Formula, Fragments, Naming
-from diffactor.text.idioms import NAME, reduce_idioms
+from diffactor.text.idioms import NAME, equation_sides, reduce_idioms
 from diffactor.text.kinds import not_homogeneous, refuse_other_kinds
 from diffactor.text.symbols import find_symbols
 from diffactor.text.tokens import Tokens, shortened
@@ -216,9 +216,7 @@ def read_equation(text: str, syntax: str, naming: Naming) -> Equation:
     _bracket_arguments(tokens)
     symbols = find_symbols(tokens, naming.declared, naming.variable)
     fragments = Fragments(tokens, symbols, naming, implied if syntax == "auto" else syntax)
-    body = fragments.body
-    is_call = tokens.words[0] == "Eq" and tokens.is_bracket(body[1:])
-    spans = tokens.split(body[2:-1], (",",)) if is_call else tokens.split(body, ("=",))
+    spans = equation_sides(tokens, fragments.body)
     if len(spans) > 2:
         raise tokens.error(spans[2].start - 1, "an equation has two sides")
     try:

@@ -167,14 +167,15 @@ def _usual_variable(joined: str, names: list[str], unknown: str | None) -> str |
     return None
 
 
-def _names(tokens: Tokens, declared: Collection[str]) -> list[str]:
+def other_names(tokens: Tokens, declared: Collection[str]) -> list[str]:
+    """The names in the text that are no keywords, not defined by it, and not among these."""
     reserved = {*KEYWORDS, *defined_names(tokens.words), *declared}
     return [word for word in tokens.present if word not in reserved and re.fullmatch(NAME, word)]
 
 
 def _separate_declared(tokens: Tokens, declared: Collection[str], variable: str | None) -> None:
     """Once a is declared, ax and ay' can only be products."""
-    names = _names(tokens, declared)
+    names = other_names(tokens, declared)
     letters = {name for name in names if len(name) == 1} | {variable or "x", "y"}
     pieces = {*declared, *letters, *(f"D{letter}" for letter in letters)}
     products = {}
@@ -199,7 +200,7 @@ def _separate_roles(tokens: Tokens, names: list[str], variable: str, unknown: st
 def _with_parameters(tokens: Tokens, roles: Symbols, declared: tuple[str, ...] | None) -> Symbols:
     operators = roles.derivations | roles.thetas
     taken = {roles.variable, roles.unknown, "i", *operators}
-    others = [name for name in _names(tokens, declared or ()) if name not in taken]
+    others = [name for name in other_names(tokens, declared or ()) if name not in taken]
     if not others and not declared:
         return roles
     if declared is None:
@@ -226,7 +227,7 @@ def find_symbols(
 ) -> Symbols:
     """Give each name its role. The caller may have declared the parameters, and given the variable."""
     fixed = declared or ()
-    names = _names(tokens, ())
+    names = other_names(tokens, ())
     if len(longest := max(names, key=len, default="")) > MAX_NAME:
         raise tokens.error(
             tokens.words.index(longest), f"the name is past the limit of {MAX_NAME} characters"
@@ -241,12 +242,12 @@ def find_symbols(
     if both := defined_names(tokens.words).intersection(fixed):
         raise InputError(f"{min(both)} is declared as a parameter, and `where` gives it a value")
     if fixed or given:
-        respell(tokens, _names(tokens, fixed), [*fixed, *filter(None, [given])])
+        respell(tokens, other_names(tokens, fixed), [*fixed, *filter(None, [given])])
     _capitalize_derivation(tokens, fixed)
     _join_greek_derivation(tokens, fixed)
     if fixed:
         _separate_declared(tokens, fixed, given)
-    names = _names(tokens, fixed)
+    names = other_names(tokens, fixed)
     # Nor does a long text in another variable need a search for an unknown.
     is_plain = len(names) == 2 and max(names, key=len) == "D" + min(names, key=len)
     joined = "" if is_plain and "=" not in tokens.present else " ".join(tokens.words)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from flint import acb, acb_poly, arb, ctx, fmpq_mpoly, fmpq_poly, fmpz
 
-from diffactor.fields.isolation import ball_poly_roots
+from diffactor.fields.isolation import ball_poly_roots, root_discs
 from diffactor.fields.parametric.multivariate import GENERATOR, split
 from diffactor.fields.roots import ISOLATION_BITS, Roots
 
@@ -86,22 +86,13 @@ class GenericRoots(Roots):
     def _attempt(self) -> list[acb]:
         """Balls that hold one root each, if they are disjoint.
 
-        The centres z are the roots of a nearby rational polynomial, for FLINT finds those even in tight
-        clusters. By Gershgorin's theorem the roots of a monic f of degree n lie in the discs of radius
-        n * |f(z)| / (product of the distances from z to the other centres), and a disc apart holds one.
+        The centres are the roots of a nearby rational polynomial: FLINT finds those even in tight clusters.
         """
         values = [acb(0), acb(0), *map(_parameter_value, self._parameters)]
         coefficients = [_evaluate(part, values) for part in self._parts]
         nearby: list[Any] = fmpq_poly([c.real.mid().fmpq() for c in coefficients]).numer().complex_roots()
         centres, poly = [root.mid() for root, _ in nearby], acb_poly(coefficients)
-        if len(centres) < poly.degree():
-            return []
-        balls = []
-        for k, z in enumerate(centres):
-            distances = prod(z - other for other in centres[:k] + centres[k + 1 :])
-            error = arb(0, abs(len(centres) * poly(z) / distances).upper())
-            balls.append(z + acb(error, error))
-        return balls
+        return root_discs(poly, centres) if len(centres) == poly.degree() else []
 
 
 def root_values(poly: ParametricPoly) -> list[acb]:

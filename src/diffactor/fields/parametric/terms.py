@@ -14,7 +14,6 @@ from diffactor.fields.parametric.field import ParametricField
 from diffactor.fields.parametric.multivariate import FIRST_PARAMETER, GENERATOR, X, integer_denominator
 from diffactor.fields.parametric.polynomials import ParametricPoly
 from diffactor.fields.parametric.quotients import Quotient
-from diffactor.fields.parametric.scalars import ParametricScalar
 from diffactor.fields.protocols import Scalar
 
 Monomials: TypeAlias = Mapping[tuple[int, ...], fmpq | int]
@@ -73,11 +72,3 @@ def poly_from_terms(
     if bottom.is_zero():
         raise ZeroDivisionError("the denominator is zero")
     return ParametricPoly.cancelled(field, field.ring.from_dict(top) % field.relation, bottom)
-
-
-def scalar_from_terms(
-    field: ParametricField, coordinates: Sequence[Monomials], denominator: Monomials | None = None
-) -> ParametricScalar:
-    """Like `poly_from_terms`, with keys that hold only the exponents of the parameters."""
-    constant = [{(0, *exponents): c for exponents, c in part.items()} for part in coordinates]
-    return poly_from_terms(field, constant, denominator)[0]
